@@ -1,0 +1,5 @@
+"""``python -m anchovy``."""
+
+from anchovy.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,55 @@
+"""The command line: a thin shell over the package, with one module for each command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from anchovy import __version__
+from anchovy.cli import reproduce
+from anchovy.errors import AnchovyError, AnchovyWarning
+
+_COMMANDS = [reproduce]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Returns 0, or 2 when the input cannot be used."""
+    # A Windows console or pipe may have no code for β or ².
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    arguments = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", AnchovyWarning)
+            warnings.showwarning = _show_warning
+            print(arguments.run(arguments), flush=True)
+    except AnchovyError as error:
+        print(f"anchovy: error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wants; stop Python flushing again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="anchovy", description="Fish biomass and larval mortality from plankton surveys."
+    )
+    parser.add_argument("--version", action="version", version=f"anchovy {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print only JSON")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"anchovy: warning: {message}", file=sys.stderr)

@@ -1,0 +1,19 @@
+"""The package's errors and its warning."""
+
+__all__ = ["AnchovyError", "AnchovyWarning", "FitError", "InputError"]
+
+
+class AnchovyError(ValueError):
+    """A problem that the user can act on. The command line prints it without a traceback."""
+
+
+class InputError(AnchovyError):
+    """A file or an argument cannot be used as it is."""
+
+
+class FitError(AnchovyError):
+    """The input is valid, but the model cannot be fitted to it."""
+
+
+class AnchovyWarning(UserWarning):
+    """A result was computed, but should not be trusted without a second look."""

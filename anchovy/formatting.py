@@ -1,0 +1,38 @@
+"""Numbers as text, for tables and sentences."""
+
+import math
+from decimal import Context, Decimal
+
+__all__ = ["like_printed", "number"]
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A value to ``digits`` significant digits: ``378,000``, ``0.0193`` or ``1.23 × 10¹³``."""
+    if not math.isfinite(value):
+        return str(value).replace("inf", "∞")
+    return "0" if value == 0 else _typeset(Decimal(f"{value:.{digits - 1}e}"))
+
+
+def like_printed(printed: str, value: float | None = None) -> str:
+    """A printed number typeset; or, given ``value``, that value to one more place than printed."""
+    decimal = Decimal(printed)
+    if value is None:
+        return _typeset(decimal)
+    last_place = int(decimal.as_tuple().exponent)
+    if last_place == 0 and value == round(value):
+        return _typeset(Decimal(round(value)))
+    computed = Decimal(value)
+    # A value far below the printed one still gets two significant digits.
+    place = min(last_place - 1, computed.adjusted() - 1) if value else last_place - 1
+    return _typeset(computed.quantize(Decimal(1).scaleb(place), context=Context(prec=400)))
+
+
+def _typeset(decimal: Decimal) -> str:
+    power = decimal.adjusted()
+    if decimal == 0 or -4 <= power <= 6:
+        text = f"{decimal:,f}"
+    else:
+        text = f"{decimal.scaleb(-power):f} × 10{str(power).translate(_SUPERSCRIPT)}"
+    return text.replace("-", "−")

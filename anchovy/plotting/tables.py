@@ -1,0 +1,116 @@
+"""Tables as Markdown, which the website, the PDF and JupyterLab each draw in their own style."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import pandas as pd
+
+from anchovy.errors import InputError
+from anchovy.formatting import like_printed, number
+from anchovy.ledger import Verdict
+
+
+@dataclass(frozen=True, repr=False)
+class Markdown:
+    """Text that a notebook shows as Markdown."""
+
+    text: str
+
+    def _repr_markdown_(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def table(
+    frame: pd.DataFrame, formats: Mapping[str, str] | None = None, digits: int = 3
+) -> Markdown:
+    """A data frame as a table. A missing value shows as a dash.
+
+    Parameters
+    ----------
+    frame
+        Its index is shown only if the index has a name.
+    formats
+        Format specifications by column, such as ``{"Share": ".0%", "Year": "d"}``.
+    digits
+        Significant digits for the floats of the other columns.
+    """
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    formats = formats or {}
+    if unknown := formats.keys() - set(frame.columns):
+        raise InputError(f"formats names a column that the table lacks: {sorted(unknown)}")
+    rule = ["--:" if _is_numeric(frame[name]) else ":--" for name in frame]
+    body = [
+        [_cell(value, formats.get(name), digits) for name, value in zip(frame, row, strict=True)]
+        for row in frame.itertuples(index=False)
+    ]
+    header = [_cell(str(name), None, digits) for name in frame]
+    return Markdown("\n".join(f"| {' | '.join(cells)} |" for cells in [header, rule, *body]))
+
+
+def comparison(rows: pd.DataFrame, notes: bool = True) -> Markdown:
+    """Rows of :func:`anchovy.ledger.ledger_frame`, with printed and recomputed side by side.
+
+    With ``notes``, the reasons for the rows that differ follow the table, each reason once.
+    """
+    if rows.empty:
+        raise InputError("no ledger rows were selected")
+    reasons = list(dict.fromkeys(rows.note[rows.verdict == Verdict.DIFFERS])) if notes else []
+
+    def verdict(row: dict) -> str:
+        if row["verdict"] != Verdict.DIFFERS:
+            return row["verdict"].replace("-", " ")
+        return f"**differs** ({reasons.index(row['note']) + 1})" if notes else "**differs**"
+
+    shown = pd.DataFrame(
+        {
+            "Quantity": f"{row['quantity']} ({row['unit']})" if row["unit"] else row["quantity"],
+            "Printed": like_printed(row["printed"]),
+            "Recomputed": None
+            if pd.isna(row["computed"])
+            else like_printed(row["printed"], row["computed"]),
+            "Verdict": verdict(row),
+        }
+        for row in rows.to_dict("records")
+    )
+    listed = [f"{position}. {reason}" for position, reason in enumerate(reasons, start=1)]
+    return Markdown("\n".join([table(shown).text, "", *listed]))
+
+
+def verdict_counts(rows: pd.DataFrame, by: str = "item") -> Markdown:
+    """How many ledger rows have each verdict, for each value of the column ``by``."""
+    counts = pd.crosstab(rows[by], rows.verdict).reindex(rows[by].unique())
+    counts = counts[[verdict for verdict in Verdict if verdict in counts]]
+    counts.loc["all"] = counts.sum()
+    counts = counts.rename(index=_as_heading, columns=_as_heading)
+    return table(counts.rename_axis(index=by.capitalize(), columns=None))
+
+
+def _as_heading(label: str) -> str:
+    return label[:1].upper() + label[1:].replace("-", " ")
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    """Whether to align right: numbers, or text that was made from numbers."""
+    filled = column.dropna().astype(str)
+    return bool(filled.str.fullmatch(r"[-−+±<>]?[\d∞][^A-Za-z]*(e[-+]?\d+)?|inf|–|").all())
+
+
+def _cell(value: object, spec: str | None, digits: int) -> str:
+    if pd.isna(value):
+        return "–"
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if spec is not None:
+            text = format(value, spec).replace("-", "−")
+        elif isinstance(value, Integral):
+            # Four digits go without a comma, so that years read as years.
+            text = format(value, "," if abs(int(value)) > 9999 else "d").replace("-", "−")
+        else:
+            text = number(float(value), digits)
+    else:
+        text = str(value).replace("|", r"\|")
+    return text.replace(" × 10", "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10")

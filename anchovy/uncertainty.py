@@ -1,0 +1,136 @@
+"""Estimates with variances, and the delta method that combines them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import NormalDist
+
+import numpy as np
+
+from anchovy import _validate
+from anchovy.errors import InputError
+
+__all__ = ["Estimate", "ProductEstimate", "delta_product", "proportion"]
+
+Covariances = Mapping[tuple[str, str], float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and the variance of its estimator. A variance of 0 means exact."""
+
+    value: float
+    variance: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", float(_validate.finite("an estimate", self.value)))
+        variance = _validate.non_negative("a variance", self.variance)
+        object.__setattr__(self, "variance", float(variance))
+
+    @property
+    def se(self) -> float:
+        """Standard error, in the units of the value."""
+        return math.sqrt(self.variance)
+
+    @property
+    def cv(self) -> float:
+        """Coefficient of variation: the standard error over the size of the value."""
+        if self.value == 0:
+            raise InputError("an estimate of 0 has no coefficient of variation")
+        return self.se / abs(self.value)
+
+    def scaled(self, factor: float) -> "Estimate":
+        """The same estimate in other units."""
+        return Estimate(self.value * factor, self.variance * factor**2)
+
+    def normal_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """The symmetric interval, value ± z SE. It can reach below zero."""
+        half_width = _normal_quantile(level) * self.se
+        return self.value - half_width, self.value + half_width
+
+    def lognormal_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """The interval from value / C to value × C, with C = exp(z √ln(1 + CV²))."""
+        _validate.positive("the value of a log-normal interval", self.value)
+        factor = math.exp(_normal_quantile(level) * math.sqrt(math.log1p(self.cv**2)))
+        return self.value / factor, self.value * factor
+
+
+@dataclass(frozen=True)
+class ProductEstimate(Estimate):
+    """An estimate with its variance budget.
+
+    ``budget`` holds the terms that add up to CV²: one for each factor, under its name, and one
+    for each covariance, under ``"first × second"``. Covariance terms can be negative.
+    """
+
+    budget: Mapping[str, float] = field(default_factory=dict)
+
+
+def proportion(successes: float, trials: float) -> Estimate:
+    """A binomial proportion p, with variance p (1 − p) / trials."""
+    _validate.non_negative("successes", successes)
+    _validate.positive("trials", trials)
+    if successes > trials:
+        raise InputError(f"successes ({successes:g}) cannot exceed trials ({trials:g})")
+    share = successes / trials
+    return Estimate(share, share * (1 - share) / trials)
+
+
+def delta_product(
+    numerator: Mapping[str, Estimate],
+    denominator: Mapping[str, Estimate],
+    covariances: Covariances | None = None,
+    constant: float = 1.0,
+) -> ProductEstimate:
+    """A product and quotient of positive estimates, with its delta-method variance.
+
+    With sᵢ = +1 above the line and −1 below it, CV² = Σᵢ Σⱼ sᵢ sⱼ Cov(xᵢ, xⱼ) / (xᵢ xⱼ). This is
+    equations 4 and 5 of Parker (1980) and equation 2 of Picquelle and Hewitt (1983).
+
+    Parameters
+    ----------
+    numerator, denominator
+        The factors, by name.
+    covariances
+        Covariances by pair of names, each pair once. Pairs left out are uncorrelated.
+    constant
+        An exact multiplier, such as a change of units.
+    """
+    if repeated := numerator.keys() & denominator.keys():
+        raise InputError(f"{', '.join(sorted(repeated))} is in both numerator and denominator")
+    factors = {**numerator, **denominator}
+    for name, factor in factors.items():
+        _validate.positive(name, factor.value)
+    covariances = covariances or {}
+    _check_covariances(factors, covariances)
+
+    sign = {name: 1 if name in numerator else -1 for name in factors}
+    value = constant * math.prod(factors[name].value ** sign[name] for name in factors)
+    budget = {name: factor.cv**2 for name, factor in factors.items()}
+    for (first, second), covariance in covariances.items():
+        relative = covariance / (factors[first].value * factors[second].value)
+        budget[f"{first} × {second}"] = 2 * sign[first] * sign[second] * relative
+    # Perfectly correlated terms can cancel to a rounding error below zero.
+    return ProductEstimate(value, value**2 * max(sum(budget.values()), 0.0), budget)
+
+
+def _check_covariances(factors: Mapping[str, Estimate], covariances: Covariances) -> None:
+    names = list(factors)
+    relative = np.diag([factor.cv**2 for factor in factors.values()])
+    for (first, second), covariance in covariances.items():
+        pair = f"the covariance of {first} and {second}"
+        if first == second or not {first, second} <= set(names):
+            raise InputError(f"{pair} must name two different factors out of {', '.join(names)}")
+        if (second, first) in covariances:
+            raise InputError(f"{pair} is given twice")
+        _validate.finite(pair, covariance)
+        i, j = names.index(first), names.index(second)
+        relative[i, j] = relative[j, i] = covariance / factors[first].value / factors[second].value
+    if covariances and np.linalg.eigvalsh(relative)[0] < -1e-9 * relative.trace():
+        raise InputError("the covariances are too large for the variances: no data can give both")
+
+
+def _normal_quantile(level: float) -> float:
+    if not 0 < level < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level:g}")
+    return NormalDist().inv_cdf((1 + level) / 2)
