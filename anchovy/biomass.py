@@ -1,10 +1,18 @@
-"""Spawning biomass: the eggs spawned in a day over the eggs that a tonne of fish spawns in a day."""
+"""Spawning biomass: the eggs spawned in a day, over the eggs that a tonne of fish spawns."""
+
+from typing import Any
 
 from anchovy import _validate
 from anchovy.uncertainty import Covariances, Estimate, ProductEstimate, delta_product
 from anchovy.units import GRAMS_PER_TONNE
 
-__all__ = ["daily_fecundity", "direct_biomass", "misclassification_factor", "spawning_biomass"]
+__all__ = [
+    "biomass_from_draws",
+    "daily_fecundity",
+    "direct_biomass",
+    "misclassification_factor",
+    "spawning_biomass",
+]
 
 _NO_ADJUSTMENT = Estimate(1.0)
 
@@ -93,6 +101,13 @@ def spawning_biomass(
         covariances,
         constant=1 / GRAMS_PER_TONNE,
     )
+
+
+def biomass_from_draws(
+    *, p0: Any, area: Any, weight: Any, sex_ratio: Any, fecundity: Any, spawning_fraction: Any
+) -> Any:
+    """The value of :func:`spawning_biomass`, unchecked, for arrays of draws or PyMC variables."""
+    return p0 * area * weight / (sex_ratio * fecundity * spawning_fraction) / GRAMS_PER_TONNE
 
 
 def daily_fecundity(

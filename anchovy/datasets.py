@@ -11,11 +11,20 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 import pandas as pd
+import shapely
 
 from anchovy import _validate
 from anchovy.errors import InputError
 
-__all__ = ["PAPERS", "PrintedNumber", "data_path", "load_table", "load_values", "printed_numbers"]
+__all__ = [
+    "PAPERS",
+    "PrintedNumber",
+    "data_path",
+    "load_land",
+    "load_table",
+    "load_values",
+    "printed_numbers",
+]
 
 #: The papers, in order of publication: key and citation.
 PAPERS = {
@@ -73,6 +82,12 @@ def load_table(folder: str, name: str) -> pd.DataFrame:
     A cell that the paper leaves blank, or that cannot be read in the scan, is NaN.
     """
     return pd.read_csv(data_path(folder, f"{name}.csv"), na_values=[_UNREADABLE])
+
+
+def load_land() -> list[shapely.Polygon]:
+    """The west coast of North America, from Natural Earth, in degrees. The mainland is first."""
+    rings = load_table("coastline", "land").groupby("polygon")
+    return [shapely.Polygon(ring[["lon", "lat"]].to_numpy()) for _, ring in rings]
 
 
 def load_values(paper: str) -> dict[str, float]:

@@ -1,6 +1,6 @@
-"""The package's errors and its warning."""
+"""The package's errors and warnings."""
 
-__all__ = ["AnchovyError", "AnchovyWarning", "FitError", "InputError"]
+__all__ = ["AnchovyError", "AnchovyWarning", "ConvergenceWarning", "FitError", "InputError"]
 
 
 class AnchovyError(ValueError):
@@ -17,3 +17,7 @@ class FitError(AnchovyError):
 
 class AnchovyWarning(UserWarning):
     """A result was computed, but should not be trusted without a second look."""
+
+
+class ConvergenceWarning(AnchovyWarning):
+    """A Markov chain failed the checks that make its draws usable."""

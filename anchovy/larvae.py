@@ -160,6 +160,27 @@ def fit_pareto(
         Hewitt (1989); its ``p_h`` is exp(intercept), with a delta-method variance.
     """
     _validate.one_of("method", method, get_args(ParetoMethod))
+    age, observed = checked_production(age_days, production, hatch_age_days, method == "log")
+    present = observed > 0
+    log_age = np.log(age / hatch_age_days)
+    parameters, covariance = _fit_log_line(log_age[present], observed[present])
+    if method == "nls":
+        parameters, covariance = _fit_least_squares(log_age, observed, start=parameters)
+    p_h, beta = map(Estimate, parameters, np.diag(covariance))
+    if beta.value < 0:
+        warnings.warn(
+            f"beta is negative ({beta.value:.3g}): production rises with age. Check that the "
+            "youngest classes are corrected for loss through the mesh, and for drift into the area",
+            AnchovyWarning,
+            stacklevel=2,
+        )
+    return ParetoFit(p_h, beta, float(covariance[0, 1]), float(hatch_age_days), method)
+
+
+def checked_production(
+    age_days: ArrayLike, production: ArrayLike, hatch_age_days: float, on_log_scale: bool
+) -> tuple[FloatArray, FloatArray]:
+    """Ages and production as arrays, if a curve can be fitted to them."""
     age = _validate.positive("age_days", age_days)
     observed = _validate.non_negative("production", production)
     _validate.same_length(age_days=age, production=observed)
@@ -174,25 +195,12 @@ def fit_pareto(
     present = observed > 0
     if np.unique(age[present]).size < 2:
         raise InputError("production must be above 0 at two or more different values of age_days")
-    if method == "log" and not present.all():
+    if on_log_scale and not present.all():
         raise InputError(
             f"production is 0 at age {age[~present][0]:g} days, and 0 has no logarithm; "
             "use the nls fit, or merge that class with its neighbour"
         )
-
-    log_age = np.log(age / hatch_age_days)
-    parameters, covariance = _fit_log_line(log_age[present], observed[present])
-    if method == "nls":
-        parameters, covariance = _fit_least_squares(log_age, observed, start=parameters)
-    p_h, beta = map(Estimate, parameters, np.diag(covariance))
-    if beta.value < 0:
-        warnings.warn(
-            f"beta is negative ({beta.value:.3g}): production rises with age. Check that the "
-            "youngest classes are corrected for loss through the mesh, and for drift into the area",
-            AnchovyWarning,
-            stacklevel=2,
-        )
-    return ParetoFit(p_h, beta, float(covariance[0, 1]), float(hatch_age_days), method)
+    return age, observed
 
 
 def _fit_log_line(log_age: FloatArray, production: FloatArray) -> tuple[FloatArray, FloatArray]:

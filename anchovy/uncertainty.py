@@ -65,6 +65,16 @@ class ProductEstimate(Estimate):
 
     budget: Mapping[str, float] = field(default_factory=dict)
 
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each uncertain factor's share of the variance, and one share for all the covariances."""
+        shares: dict[str, float] = {}
+        for name, term in self.budget.items():
+            if term and self.variance:
+                key = "covariances" if " × " in name else name
+                shares[key] = shares.get(key, 0.0) + term / self.cv**2
+        return shares
+
 
 def proportion(successes: float, trials: float) -> Estimate:
     """A binomial proportion p, with variance p (1 − p) / trials."""
@@ -105,11 +115,14 @@ def delta_product(
     _check_covariances(factors, covariances)
 
     sign = {name: 1 if name in numerator else -1 for name in factors}
-    value = constant * math.prod(factors[name].value ** sign[name] for name in factors)
+    value = constant * math.prod(factor.value for factor in numerator.values())
+    value *= math.prod(1 / factor.value for factor in denominator.values())
     budget = {name: factor.cv**2 for name, factor in factors.items()}
     for (first, second), covariance in covariances.items():
         relative = covariance / (factors[first].value * factors[second].value)
         budget[f"{first} × {second}"] = 2 * sign[first] * sign[second] * relative
+    if not 0 < abs(value) < 1e150:
+        raise InputError(f"the factors multiply to {value:g}; check their units")
     # Perfectly correlated terms can cancel to a rounding error below zero.
     return ProductEstimate(value, value**2 * max(sum(budget.values()), 0.0), budget)
 

@@ -33,7 +33,7 @@ def stratified_p0(v: Printed, form: StratumVariance = "printed") -> Estimate:
 
 
 def adults(v: Printed) -> dict[str, Estimate]:
-    """The four adult parameters, with the text's mean weight: it has a digit more than Table 1's."""
+    """The four adult parameters, with the text's mean weight: it has one more digit than Table 1."""
     others = ("sex_ratio", "fecundity", "spawning_fraction")
     return {"weight": v.estimate("weight_text")} | {name: v.estimate(name) for name in others}
 
@@ -100,7 +100,7 @@ def _egg_checks() -> Iterator[Check]:
         return (
             f"The text's total of {v['total_area_text']:,.0f} nmi² gives {number(misprinted, 4)}, "
             "so that total was carried into A and the biomass. The strata add up to "
-            f"{total_area_nmi2(v):,.0f} nmi², which is {1 - area_in_net_units(v) / misprinted:.1%} less."
+            f"{total_area_nmi2(v):,.0f} nmi², {1 - area_in_net_units(v) / misprinted:.1%} less."
         )
 
     yield Check("total_area", total_area_nmi2)
@@ -159,13 +159,13 @@ def _adult_checks() -> Iterator[Check]:
 
 def _biomass_checks() -> Iterator[Check]:
     def fecundity_per_tonne(v: Printed) -> float:
-        return daily_fecundity(**adults(v)).value
+        return daily_fecundity(**adults(v), covariances=covariances(v)).value
 
     yield Check("biomass", lambda v: biomass(v).value)
     yield Check(
         "biomass_spanish",
         lambda v: v["eggs_per_day"] / v["daily_fecundity"],
-        cause="One digit is wrong. The English abstract, the text and Table 1 agree with each other.",
+        cause="One digit is wrong. The English abstract, the text and Table 1 all agree.",
     )
     yield Check("biomass_short_tons", lambda v: v["biomass"] / TONNES_PER_SHORT_TON)
     yield Check(

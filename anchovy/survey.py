@@ -1,0 +1,49 @@
+"""The daily egg production method, from a survey's eggs and adults to its biomass."""
+
+import numpy as np
+import pandas as pd
+
+from anchovy import _validate
+from anchovy._resample import Seed
+from anchovy.adult_samples import AdultSamples
+from anchovy.adults import AdultParameters, bootstrap_adults
+from anchovy.biomass import biomass_from_draws, spawning_biomass
+from anchovy.egg_samples import EggSamples
+from anchovy.eggs import EggModel, EggProduction, bootstrap_eggs
+from anchovy.uncertainty import Estimate, ProductEstimate
+
+__all__ = ["bootstrap_survey", "survey_biomass"]
+
+
+def survey_biomass(eggs: EggProduction, adults: AdultParameters, area_m2: float) -> ProductEstimate:
+    """Spawning biomass in tonnes, with its delta-method variance and budget.
+
+    ``area_m2`` is the area of the whole survey, stratum 0 included.
+    """
+    return spawning_biomass(p0=eggs.p0, area=Estimate(area_m2), **vars(adults))
+
+
+def bootstrap_survey(
+    eggs: EggSamples,
+    adults: AdultSamples,
+    area_m2: float,
+    model: EggModel = "nls",
+    *,
+    z_per_day: Estimate | float | None = None,
+    adjust_day0: bool = False,
+    replicates: int = 1000,
+    seed: Seed = 0,
+) -> pd.DataFrame:
+    """Resample stations and trawls: a row for each replicate, with ``biomass_t`` and its factors.
+
+    The options are those of :func:`anchovy.eggs.bootstrap_eggs` and
+    :func:`anchovy.adults.bootstrap_adults`.
+    """
+    _validate.positive("area_m2", area_m2)
+    rng = np.random.default_rng(seed)
+    draws = bootstrap_eggs(eggs, model, z_per_day=z_per_day, replicates=replicates, seed=rng).join(
+        bootstrap_adults(adults, adjust_day0=adjust_day0, replicates=replicates, seed=rng),
+        how="inner",
+    )
+    factors = draws[["p0", "weight", "sex_ratio", "fecundity", "spawning_fraction"]]
+    return draws.assign(biomass_t=biomass_from_draws(area=area_m2, **factors))
