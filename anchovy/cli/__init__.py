@@ -8,10 +8,10 @@ import warnings
 from collections.abc import Sequence
 
 from anchovy import __version__
-from anchovy.cli import reproduce
+from anchovy.cli import biomass, eggs, larvae, reproduce
 from anchovy.errors import AnchovyError, AnchovyWarning
 
-_COMMANDS = [reproduce]
+_COMMANDS = [reproduce, eggs, larvae, biomass]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,0 +1,50 @@
+"""Leave-one-out comparison of production curves."""
+
+import warnings
+from typing import Any
+
+import arviz as az
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import logsumexp
+
+from anchovy.bayes.sampling import Posterior, Sampler
+
+__all__ = ["leave_one_out"]
+
+#: Above this Pareto k, importance sampling cannot stand in for a refit.
+MAX_PARETO_K = 0.7
+
+
+def leave_one_out(sampler: Sampler, posterior: Posterior, seed: int) -> pd.DataFrame:
+    """How well a ``production_model`` predicts each point from the others.
+
+    Returns a row for each point: ``elpd``, its log predictive density; ``pareto_k``, the
+    diagnostic of the importance-sampling shortcut; and ``refitted``, true where k was too high
+    and the model was fitted again without the point.
+    """
+    groups: dict[str, Any] = {
+        "posterior": posterior.draws.drop_vars("point_log_likelihood"),
+        "log_likelihood": posterior.draws[["point_log_likelihood"]],
+    }
+    old_arviz = az.__version__.startswith("0.")
+    fit = az.InferenceData(**groups) if old_arviz else xr.DataTree.from_dict(groups)
+    with warnings.catch_warnings():
+        # The points that this warns of are refitted below.
+        warnings.filterwarnings("ignore", message="Estimated shape parameter of Pareto")
+        loo = az.loo(fit, pointwise=True)
+    points = pd.DataFrame(
+        {
+            "elpd": np.array(loo.loo_i if old_arviz else loo.elpd_i),
+            "pareto_k": np.array(loo.pareto_k),
+        }
+    )
+    points["refitted"] = ~(points.pareto_k <= MAX_PARETO_K)
+    observed = sampler.model["observed"].get_value()
+    for point in points.index[points.refitted]:
+        others = points.index.drop(point).to_numpy()
+        refit = sampler.sample(seed, {"fitted": others, "observed": observed[others]})
+        log_likelihood = refit["point_log_likelihood"][:, point]
+        points.loc[point, "elpd"] = logsumexp(log_likelihood) - np.log(log_likelihood.size)
+    return points

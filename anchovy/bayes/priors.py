@@ -1,0 +1,30 @@
+"""Priors that can be changed without compiling a model again.
+
+Each is normal on the log or the logit scale, and is given by its median and its SD on that scale.
+"""
+
+import numpy as np
+import pymc as pm
+from pytensor.tensor import TensorVariable
+
+from anchovy._validate import FloatArray
+
+__all__ = ["fraction", "positive", "with_priors"]
+
+
+def positive(name: str, median: float, sd: float) -> TensorVariable:
+    """A log-normal prior in the current model: 95% of it is within exp(2 ``sd``) of the median."""
+    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float))
+    return pm.LogNormal(name, pm.math.log(prior[0]), prior[1])
+
+
+def fraction(name: str, median: float, sd: float) -> TensorVariable:
+    """A logit-normal prior in the current model. Median 0.5 and ``sd`` 1.5 is nearly flat."""
+    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float))
+    logit = pm.Normal(f"{name}_logit", pm.math.logit(prior[0]), prior[1])
+    return pm.Deterministic(name, pm.math.sigmoid(logit))
+
+
+def with_priors(**priors: tuple[float, float]) -> dict[str, FloatArray]:
+    """The ``data`` for a fit under other priors, such as ``with_priors(z=(0.1, 0.5))``."""
+    return {f"{name}_prior": np.array(prior, dtype=float) for name, prior in priors.items()}
