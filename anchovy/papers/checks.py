@@ -50,6 +50,10 @@ class Printed:
         self.read.add(address)
         return self.numbers[address].value + self._shifts.get(address, 0.0)
 
+    def count(self, address: str) -> int:
+        """A whole number, which no rounding can have moved."""
+        return round(self[address] - self._shifts.get(address, 0.0))
+
     def estimate(self, address: str) -> Estimate:
         """The number at ``address``, with the one at ``address + "_variance"``."""
         return Estimate(self[address], self[f"{address}_variance"])
@@ -133,6 +137,7 @@ def rounding_range(formula: Formula, numbers: Mapping[str, PrintedNumber]) -> tu
         number = numbers[address]
         if number.role != "exact" and number.text != "0":
             step = number.half_unit
-            upward[address] = step if shifted({address: step}) >= centre else -step
+            rising = shifted({address: step}) >= shifted({address: -step})
+            upward[address] = step if rising else -step
     ends = centre, shifted(upward), shifted({address: -step for address, step in upward.items()})
     return min(ends), max(ends)
