@@ -18,6 +18,8 @@ def number(value: float, digits: int = 3) -> str:
 def like_printed(printed: str, value: float | None = None) -> str:
     """A printed number typeset; or, given ``value``, that value to one more place than printed."""
     decimal = Decimal(printed)
+    if decimal.is_infinite():
+        return number(float(decimal))
     if value is None:
         return _typeset(decimal)
     last_place = int(decimal.as_tuple().exponent)

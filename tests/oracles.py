@@ -28,3 +28,43 @@ def bootstrap_by_curve_fit(eggs, replicates, seed):
         )
         results.append((share * p0, z))
     return pd.DataFrame(results, columns=["p0", "z"])
+
+
+def catches_larva_by_larva(design, population, tows, rng):
+    """The catches of Lo, Hunter and Hewitt's appendix, with an age and a length for every larva."""
+    truth, trials = population.truth, population.net_trials
+    classes = len(truth.upper_edges_mm)
+    positive = np.flatnonzero(tows.positive)
+    strata = design.strata.iloc[tows.stratum.to_numpy()[positive]]
+    hour, haul_factor = tows.hour.to_numpy()[positive], tows.haul_factor.to_numpy()[positive]
+
+    mean = strata.larvae.to_numpy() * design.haul_factor_mean / haul_factor
+    k = np.where(np.isfinite(strata.k) & (mean > 0), strata.k, 1e9)
+    tow = np.arange(positive.size).repeat(rng.negative_binomial(k, k / (k + mean)))
+
+    noise = (
+        rng.normal(size=tow.size)
+        if population.beta_level == "larva"
+        else rng.normal(size=positive.size)[tow]
+    )
+    beta = strata.beta.to_numpy()[tow] * (1 + population.beta_cv * noise)
+    temperature, month = strata.temperature_c.to_numpy(), strata.month.to_numpy()
+    hatch = truth.hatch_age_days(temperature)[tow]
+    span, uniform = population.max_age_days / hatch, rng.random(tow.size)
+    with np.errstate(divide="ignore"):
+        general = (1 - uniform * (1 - span ** (1 - beta))) ** np.divide(1, 1 - beta)
+    age = hatch * np.where(beta == 1, span**uniform, general)
+
+    live = truth.growth.length_mm(age, temperature[tow], month[tow])
+    live *= 1 + population.length_cv * rng.normal(size=tow.size)
+    grid = np.linspace(0, 40, 2001)
+    preserved = np.interp(live, truth.shrinkage.live_mm(grid), grid)
+    size_class = np.searchsorted(truth.upper_edges_mm, preserved, side="right")
+    tow, size_class = tow[size_class < classes], size_class[size_class < classes]
+
+    entering = truth.net.not_avoided(truth.class_lengths_mm, hour[:, None])
+    staying = np.broadcast_to(truth.net.not_extruded(truth.class_lengths_mm), entering.shape)
+    chance = rng.binomial(trials, entering) * rng.binomial(trials, staying) / trials**2
+    caught = rng.random(tow.size) < chance[tow, size_class]
+    cell = positive[tow[caught]] * classes + size_class[caught]
+    return np.bincount(cell, minlength=len(tows) * classes).reshape(-1, classes)

@@ -56,9 +56,10 @@ def adult_model(samples: AdultSamples, *, adjust_day0: bool = False) -> pm.Model
         data = {name: pm.Data(name, values[name]) for name in values}
 
         size = positive("ovary_free_weight", median=50, sd=3.0)
-        size_cv = positive("weight_cv", median=0.25, sd=1.0)
-        between = fraction("weight_share_between_trawls", median=0.5, sd=1.0)
-        trawl_sd = size * size_cv * pm.math.sqrt(between + (1 - between) / data["weighed"])
+        size_cv = positive("trawl_weight_cv", median=0.2, sd=1.0)
+        between = fraction("weight_share_between_trawls", median=0.8, sd=1.0)
+        smallness = data["weighed"].mean() / data["weighed"]
+        trawl_sd = size * size_cv * pm.math.sqrt(between + (1 - between) * smallness)
         pm.Gamma("trawl_weight", mu=size, sigma=trawl_sd, observed=data["mean_ovary_free_g"])
         pm.Deterministic("weight", size * data["whole_over_ovary_free"])
 

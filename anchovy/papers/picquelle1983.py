@@ -33,7 +33,7 @@ def stratified_p0(v: Printed, form: StratumVariance = "printed") -> Estimate:
 
 
 def adults(v: Printed) -> dict[str, Estimate]:
-    """The four adult parameters, with the text's mean weight: it has one more digit than Table 1."""
+    """The adult parameters, with the text's mean weight: it has one more digit than Table 1."""
     others = ("sex_ratio", "fecundity", "spawning_fraction")
     return {"weight": v.estimate("weight_text")} | {name: v.estimate(name) for name in others}
 
@@ -43,15 +43,14 @@ def covariances(v: Printed) -> dict[tuple[str, str], float]:
     return {(first, second): v[f"{first}_{second}_covariance"] for first, second in pairs}
 
 
-def biomass(v: Printed, form: StratumVariance = "printed") -> ProductEstimate:
-    """Equations 1 and 2, on Table 1's P₀ or on its textbook counterpart."""
+def factors(v: Printed, form: StratumVariance = "printed") -> dict[str, Estimate]:
+    """The six factors of equation 1, with Table 1's P₀ or its textbook counterpart, per m²."""
     p0 = v.estimate("p0") if form == "printed" else stratified_p0(v, form)
-    return spawning_biomass(
-        p0=p0.scaled(1 / v["net_area"]),
-        area=Estimate(area_m2(v)),
-        **adults(v),
-        covariances=covariances(v),
-    )
+    return {"p0": p0.scaled(1 / v["net_area"]), "area": Estimate(area_m2(v))} | adults(v)
+
+
+def biomass(v: Printed, form: StratumVariance = "printed") -> ProductEstimate:
+    return spawning_biomass(**factors(v, form), covariances=covariances(v))
 
 
 def pareto_fit(v: Printed) -> larvae.ParetoFit:

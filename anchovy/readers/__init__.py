@@ -31,7 +31,12 @@ ADULTS = Layout(
     required=[[*_FISH, "ovary_free_weight_g"], [*_FISH, "ovary_weight_g"]],
 )
 LARVAE = Layout([], ["age_days", "production"], [["age_days", "production"]])
-SUMMARY = Layout(["parameter"], ["estimate", "variance"], [["parameter", "estimate", "variance"]])
+SUMMARY = Layout(
+    ["parameter"],
+    ["estimate", "variance"],
+    [["parameter", "estimate", "variance"]],
+    blank_means_exact=["variance"],
+)
 
 _PARAMETERS = ("p0", "area", "weight", "sex_ratio", "fecundity", "spawning_fraction")
 _YES_NO = dict.fromkeys(["y", "true", "1"], "yes") | dict.fromkeys(["n", "false", "0"], "no")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from anchovy import _validate
+from anchovy import _columns, _validate
 from anchovy.errors import InputError
 from anchovy.readers._numbers import MISSING, parse_numbers
 from anchovy.readers._sheets import Cell, Sheet, open_sheets
@@ -53,6 +53,7 @@ class Layout:
     text: Sequence[str]
     numeric: Sequence[str]
     required: Sequence[Sequence[str]]
+    blank_means_exact: Sequence[str] = ()
 
     @property
     def names(self) -> list[str]:
@@ -104,6 +105,9 @@ def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame
             values = cells(headers[0])
             values = [_clock_hours(cell) for cell in values] if name == "tow_hour" else values
             numeric[name] = pd.Series(values, index, dtype=object)
+            if name in layout.blank_means_exact:
+                unknown = [cell != "" and str(cell).lower() in MISSING for cell in values]
+                _columns.refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
     return text.join(parse_numbers(numeric, options.decimal, header.sheet.delimiter))
 
 
