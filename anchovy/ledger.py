@@ -24,7 +24,8 @@ class LedgerRow:
     ``printed`` is a string, so that its precision is kept: ``378e3`` is 378,000 to the nearest
     thousand. ``computed`` is in the same ``unit``, or None when it cannot be recomputed.
     ``address`` finds the printed number in :func:`anchovy.datasets.printed_numbers`, and
-    ``variant`` tells apart two rows that check the same number in different ways.
+    ``variant`` tells apart two rows that check the same number in different ways. A Monte Carlo
+    result has ``simulation_se``, the joint standard error of the paper's runs and ours.
     """
 
     paper: str
@@ -37,6 +38,7 @@ class LedgerRow:
     note: str
     address: str
     variant: str
+    simulation_se: float | None
 
 
 def reproduce(paper: str | None = None) -> list[LedgerRow]:
@@ -70,10 +72,13 @@ def _rows_at(
 ) -> Iterator[LedgerRow]:
     number = printed.numbers[address]
 
-    def row(computed: float | None, verdict: Verdict, note: str, variant: str = "") -> LedgerRow:
+    def row(
+        computed: float | None, verdict: Verdict, note: str, check: Check | None = None
+    ) -> LedgerRow:
+        variant, simulation_se = (check.variant, check.simulation_se) if check else ("", None)
         quantity = f"{number.quantity} ({variant})" if variant else number.quantity
         described = paper, number.item, quantity, number.unit, number.text
-        return LedgerRow(*described, computed, verdict, note, address, variant)
+        return LedgerRow(*described, computed, verdict, note, address, variant, simulation_se)
 
     def render(text: Text) -> str:
         return text if isinstance(text, str) else text(printed)
@@ -85,4 +90,4 @@ def _rows_at(
         note = render(check.note)
         if verdict is Verdict.DIFFERS:
             note = f"{render(check.cause) or _UNEXPLAINED} {note}".strip()
-        yield row(computed, verdict, note, check.variant)
+        yield row(computed, verdict, note, check)

@@ -149,11 +149,8 @@ def test_each_diagnostic_can_fail():
 
 
 def test_parker_blind_reading_has_the_conjugate_posterior():
-    factors = parker1980.factors(Printed.load("parker1980"))
-    del factors["misclassification"]
-    posterior = Sampler(
-        parker_model(**factors, day0_reading=(5, 21), day1_reading=(16, 19))
-    ).sample(1)
+    inputs = parker1980.model_inputs(Printed.load("parker1980"))
+    posterior = Sampler(parker_model(**inputs)).sample(1)
     assert posterior["called_day1"].mean(axis=0) == pytest.approx([6 / 23, 17 / 21], abs=0.01)
     assert posterior.interval("biomass_t")[0] > 0
 

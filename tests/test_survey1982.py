@@ -8,6 +8,7 @@ from anchovy.egg_samples import prepare_eggs
 from anchovy.eggs import egg_production
 from anchovy.geography import calcofi_position
 from anchovy.papers.survey1982 import egg_truth, simulate_survey
+from anchovy.papers.survey1982_extras import larval_tows, trawl_log
 from anchovy.simulate.eggs import simulate_eggs
 from anchovy.survey import bootstrap_survey, survey_biomass
 
@@ -61,3 +62,11 @@ def test_grid_positions_match_calcofi(records):
     stations = pd.read_csv(records("calcofi_stations/stations.csv"))
     lon, lat = calcofi_position(stations.line, stations.station)
     assert np.median(np.hypot(lon - stations.longitude, lat - stations.latitude)) < 0.01
+
+
+def test_trawls_and_larval_tows_have_the_printed_counts(survey):
+    trawls = trawl_log(survey, seed=1)
+    assert (len(trawls), trawls.positive.sum()) == (187, 135)
+    catches = [larval_tows(survey, seed)[1] for seed in range(10)]
+    assert {(len(counts), counts.any(axis=1).sum()) for counts in catches} == {(96, 69)}
+    assert np.mean(catches, axis=(0, 1))[0] == pytest.approx(29.99, rel=0.15)

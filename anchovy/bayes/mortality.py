@@ -46,11 +46,11 @@ def production_model(
     with pm.Model() as model:
         p_h = positive("p_h", median=30, sd=3.0)
         expected = p_h * pm.math.exp(log_survival(curve, age, hatch_age_days))
-        _observe_production(expected, observed, error)
+        observe_production(expected, observed, error)
     return model
 
 
-def _observe_production(expected: TensorVariable, observed: FloatArray, error: ErrorModel) -> None:
+def observe_production(expected: TensorVariable, observed: FloatArray, error: ErrorModel) -> None:
     _validate.one_of("error", error, get_args(ErrorModel))
     if error == "lognormal":
         family, centre = pm.LogNormal, pm.math.log(expected)
@@ -101,7 +101,7 @@ def egg_larva_model(
         level_sd = pm.Data("level_sd", 0.3)
         larval_p_h = pm.LogNormal("larval_p_h", pm.math.log(p_h), level_sd)
         survival = pm.math.exp(log_survival(curve, np.concatenate([age, grid]), hatch_age_days))
-        _observe_production(larval_p_h * survival[: age.size], observed, error)
+        observe_production(larval_p_h * survival[: age.size], observed, error)
 
         larvae = area_m2 * p_h * (survival[age.size :] * grid_weights).sum()
         census = pm.Deterministic("census_t", tonnes_per_standing_larva * larvae)

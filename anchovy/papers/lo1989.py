@@ -46,8 +46,7 @@ class _Simulated:
 
     def check(self, address: str, cause: str, variant: str = "") -> Check:
         joint = float(np.hypot(self.our_se, self.their_se))
-        note = f"The joint simulation error is {joint:.2g}."
-        return Check(address, lambda v: self.value, note, cause, variant, joint)
+        return Check(address, lambda v: self.value, "", cause, variant, joint)
 
 
 def printed_planner() -> power.SurveyPlanner:

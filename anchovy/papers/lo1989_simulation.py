@@ -31,7 +31,8 @@ class Reading:
 
     ``dropped_classes`` leaves out the last length classes. ``cut_last_class`` has the analyst end
     the last class at the oldest simulated age. ``temperature_class`` puts every tow in one column
-    of Table 1. The rest are options of the simulator.
+    of Table 1. ``net_losses`` and ``max_age_days`` depart from the paper, to test what they do.
+    The rest are options of the simulator.
     """
 
     dropped_classes: int = 0
@@ -41,6 +42,7 @@ class Reading:
     fill_every_gap: bool = False
     temperature_class: str | None = None
     net_losses: bool = True
+    max_age_days: float | None = None
 
 
 OUR_READING = Reading()
@@ -99,7 +101,7 @@ def population(v: Printed, reading: Reading = OUR_READING) -> Population:
     """Larvae that grow, shrink and escape just as the standard corrections assume."""
     return Population(
         truth=corrections(v, reading),
-        max_age_days=v["max_age_days"],
+        max_age_days=reading.max_age_days or v["max_age_days"],
         beta_cv=v["beta_cv"],
         length_cv=v["length_cv"],
         net_trials=v.count("net_trials"),

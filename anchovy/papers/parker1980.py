@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from anchovy.biomass import direct_biomass, misclassification_factor
 from anchovy.papers.checks import Check, Printed
@@ -21,6 +22,15 @@ def misclassification(v: Printed) -> Estimate:
 def factors(v: Printed) -> dict[str, Estimate]:
     """The five printed estimates, as arguments of :func:`anchovy.biomass.direct_biomass`."""
     return {name: v.estimate(name) for name in FACTORS}
+
+
+def model_inputs(v: Printed) -> dict[str, Any]:
+    """The arguments of :func:`anchovy.bayes.summaries.parker_model`."""
+    readings = {
+        f"{day}_reading": (v.count(f"{day}_read_as_day1"), v.count(f"{day}_ovaries"))
+        for day in ("day0", "day1")
+    }
+    return {name: v.estimate(name) for name in FACTORS if name != "misclassification"} | readings
 
 
 def biomass(v: Printed) -> ProductEstimate:

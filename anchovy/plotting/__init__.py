@@ -1,6 +1,20 @@
-"""The book's figure style and tables."""
+"""The book's figure style, maps and tables."""
 
-from anchovy.plotting.style import COLORS, mark_simulated, use_style
+from anchovy.plotting.intervals import forest
+from anchovy.plotting.maps import draw_coast
+from anchovy.plotting.source import model_code
+from anchovy.plotting.style import COLORS, mark_simulated, plain_log_axis, use_style
 from anchovy.plotting.tables import comparison, table, verdict_counts
 
-__all__ = ["COLORS", "comparison", "mark_simulated", "table", "use_style", "verdict_counts"]
+__all__ = [
+    "COLORS",
+    "comparison",
+    "draw_coast",
+    "forest",
+    "mark_simulated",
+    "model_code",
+    "plain_log_axis",
+    "table",
+    "use_style",
+    "verdict_counts",
+]

@@ -1,8 +1,12 @@
 """One look for every figure."""
 
+from collections.abc import Sequence
+
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 #: The Okabe–Ito palette, whose colours stay distinct under the common kinds of colour blindness.
 COLORS = {
@@ -48,3 +52,10 @@ def mark_simulated(figure: Figure) -> None:
     figure.suptitle(
         "SIMULATED DATA", x=0.995, ha="right", color=COLORS["red"], fontsize=9, fontweight="bold"
     )
+
+
+def plain_log_axis(axis: Axis, ticks: Sequence[float]) -> None:
+    """Put an axis on a log scale, labelled with ordinary numbers at ``ticks``."""
+    axis.axes.set(**{"xscale" if isinstance(axis, XAxis) else "yscale": "log"})
+    axis.set_ticks(ticks, [f"{tick:,.10g}" for tick in ticks])
+    axis.set_minor_formatter(NullFormatter())

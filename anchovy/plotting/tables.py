@@ -97,7 +97,7 @@ def _as_heading(label: str) -> str:
 def _is_numeric(column: pd.Series) -> bool:
     """Whether to align right: numbers, or text that was made from numbers."""
     filled = column.dropna().astype(str)
-    return bool(filled.str.fullmatch(r"[-−+±<>]?[\d∞][^A-Za-z]*(e[-+]?\d+)?|inf|–|").all())
+    return bool(filled.str.fullmatch(r"\**[-−+±<>]?[\d∞][^A-Za-z]*(e[-+]?\d+)?|inf|–|").all())
 
 
 def _cell(value: object, spec: str | None, digits: int) -> str:

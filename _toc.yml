@@ -1,0 +1,35 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/primer
+  - caption: The four papers
+    chapters:
+      - file: book/parker1980
+      - file: book/richardson1981
+      - file: book/picquelle1983
+      - file: book/lo1989
+  - caption: The Bayesian reanalysis
+    chapters:
+      - file: book/bayes_eggs
+      - file: book/bayes_larvae
+      - file: book/intervals
+  - caption: Putting it to work
+    chapters:
+      - file: book/own_survey
+      - file: book/together
+      - file: book/explorers
+  - caption: Appendices
+    chapters:
+      - file: book/notation
+      - file: book/scorecard
+      - file: book/errata
+      - file: book/instructors
+      - file: book/running
+      - file: book/commands
+      - file: book/data
+      - file: book/api
+      - file: book/maintaining
+      - file: book/status
+      - file: book/references

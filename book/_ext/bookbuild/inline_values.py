@@ -1,0 +1,49 @@
+"""Computed numbers in sentences.
+
+A page writes {calc}`biomass.cv:.2f`, where the backticks hold a field of an f-string. This turns
+it into a glue role, with a hidden cell that evaluates it just after the code cell before it. Unlike
+the eval role, that works with the execution cache. ``number`` is always at hand.
+"""
+
+import hashlib
+import re
+
+from sphinx.application import Sphinx
+
+_CODE_CELL = re.compile(r"(^```\{code-cell\}.*?^```\n)", re.MULTILINE | re.DOTALL)
+_CALC = re.compile(r"\{calc\}`([^`]+)`")
+_HIDDEN_CELL = """
+```{{code-cell}} ipython3
+:tags: [remove-cell]
+from anchovy.formatting import number
+from myst_nb import glue
+{}
+```
+"""
+
+
+def expand(source: str, page: str) -> str:
+    """The page with every calc role that follows a code cell replaced."""
+    parts = _CODE_CELL.split(source)
+    for index in range(2, len(parts), 2):
+        # Sorted, and named by content, so that rewording a paragraph leaves the cells as they are.
+        keys = {
+            field: hashlib.sha256(f"{page} {index} {field}".encode()).hexdigest()[:12]
+            for field in sorted(_CALC.findall(parts[index]))
+        }
+        lines = []
+        for field, key in keys.items():
+            parts[index] = parts[index].replace(f"{{calc}}`{field}`", f"{{glue:text}}`v{key}`")
+            text = f'f"""{{{" ".join(field.split())}}}"""'
+            lines.append(f'glue("v{key}", {text}.replace("-", "−"), display=False)')
+        if lines:
+            parts[index] = _HIDDEN_CELL.format("\n".join(lines)) + parts[index]
+    return "".join(parts)
+
+
+def _on_source_read(app: Sphinx, page: str, source: list[str]) -> None:
+    source[0] = expand(source[0], page)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", _on_source_read)

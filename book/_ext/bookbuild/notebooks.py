@@ -1,0 +1,84 @@
+"""An executed page as a notebook that reads cleanly in plain JupyterLab."""
+
+import re
+from copy import deepcopy
+
+from nbformat import NotebookNode, v4
+
+_SOLUTION_MARK = re.compile(r"^```\{solution-(start|end)\}\n```$", re.MULTILINE)
+_ADMONITION = re.compile(
+    r"^:::\{admonition\} ([^\n]+)\n(?::class: \w+\n)?(.*?)\n:::$", re.MULTILINE | re.DOTALL
+)
+_GLUE = re.compile(r"\{glue:text\}`(\w+)`")
+_LABEL = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
+_DOWNLOAD = re.compile(r"\{download\}`([^`<]+?) <[^`]+>`")
+_SITE_LINK = re.compile(r"\[([^\[\]]+)\]\((?!https?:)[^)\s]+\)")
+_LEFT_OVER = re.compile(r"\{[\w:-]+\}`|^(?:```|:::)\{.*", re.MULTILINE)
+
+_INSTALL_CELL = """# This notebook needs the book's package, whose distribution name is anchovy-depm.
+# If it is missing, run this line in a cell, and then restart the kernel:
+#     {command}
+try:
+    import anchovy.ledger  # noqa: F401
+except ModuleNotFoundError:
+    raise ModuleNotFoundError("Install the book's package: see this cell's top.") from None"""
+_NUMBERS_NOTE = (
+    "*The numbers in this notebook's text were computed by its cells when the book was built. "
+    "They do not follow your edits.*"
+)
+
+
+def plain_notebook(
+    executed: NotebookNode, values: dict[str, str], *, solutions: bool, repository_url: str = ""
+) -> NotebookNode:
+    """``values`` are the glued texts. MyST syntax with no plain form here is a ValueError."""
+    source = f"git+{repository_url}" if repository_url else "/path/to/your/copy/of/the/book"
+    cells = [
+        v4.new_code_cell(_INSTALL_CELL.format(command=f'%pip install "{source}"')),
+        v4.new_markdown_cell(_NUMBERS_NOTE),
+    ]
+    in_solution = False
+    for cell in executed.cells:
+        if cell.cell_type == "code":
+            if solutions or not in_solution:
+                cells += _code_cells(cell)
+            continue
+        for position, part in enumerate(_SOLUTION_MARK.split(cell.source)):
+            if position % 2:
+                in_solution = part == "start"
+                if in_solution and solutions:
+                    cells.append(v4.new_markdown_cell("**Solution**"))
+                elif in_solution:
+                    cells.append(v4.new_code_cell("# Your answer"))
+            elif (solutions or not in_solution) and (text := _plain_markdown(part, values)):
+                cells.append(v4.new_markdown_cell(text))
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+
+
+def _code_cells(cell: NotebookNode) -> list[NotebookNode]:
+    tags = cell.metadata.get("tags", [])
+    if "remove-cell" in tags:
+        return []
+    code = v4.new_code_cell(cell.source, outputs=deepcopy(cell.outputs))
+    for output in code.outputs:
+        if "execution_count" in output:
+            output.execution_count = None
+    if "hide-input" in tags:
+        code.metadata["jupyter"] = {"source_hidden": True}
+    caption = cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")
+    return [code, v4.new_markdown_cell(_plain_markdown(caption, {}))] if caption else [code]
+
+
+def _plain_markdown(text: str, values: dict[str, str]) -> str:
+    def quotation(match: re.Match[str]) -> str:
+        lines = [f"**{match[1]}**", "", *match[2].strip().splitlines()]
+        return "\n".join(f"> {line}".rstrip() for line in lines)
+
+    text = _GLUE.sub(lambda match: values[match[1]], text)
+    text = _ADMONITION.sub(quotation, _LABEL.sub("", text))
+    # A downloaded notebook stands alone, so links into the site keep only their words.
+    text = _SITE_LINK.sub(r"\1", _DOWNLOAD.sub(r"`\1`", text))
+    if found := _LEFT_OVER.search(text):
+        raise ValueError(f"{found[0]!r} has no plain Markdown form")
+    return text.strip()

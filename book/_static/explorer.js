@@ -1,0 +1,90 @@
+// Draws the charts of anchovy.plotting.explorer. It looks values up, and computes none.
+(() => {
+  const HEIGHT = 300;
+  const MARGIN = { left: 58, right: 14, top: 12, bottom: 46 };
+
+  function add(parent, tag, attributes = {}, text = "") {
+    const inSvg = tag === "svg" || parent instanceof SVGElement;
+    const child = inSvg
+      ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+      : document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
+    child.textContent = text;
+    return parent.appendChild(child);
+  }
+
+  function drawChart(svg, data, view, width) {
+    svg.replaceChildren();
+    svg.setAttribute("viewBox", `0 0 ${width} ${HEIGHT}`);
+    const [left, right] = [MARGIN.left, width - MARGIN.right];
+    const [top, bottom] = [MARGIN.top, HEIGHT - MARGIN.bottom];
+    const warp = data.log_y ? Math.log : (value) => value;
+    const [low, high] = [warp(data.y_ticks[0]), warp(data.y_ticks.at(-1))];
+    const y = (value) => bottom - ((warp(value) - low) / (high - low)) * (bottom - top);
+    const bars = typeof data.x[0] === "string";
+    const slot = (right - left) / data.x.length;
+    const x = (index) =>
+      bars
+        ? left + slot * (index + 0.5)
+        : left + ((data.x[index] - data.x[0]) / (data.x.at(-1) - data.x[0])) * (right - left);
+
+    for (const tick of data.y_ticks) {
+      add(svg, "line", { x1: left, x2: right, y1: y(tick), y2: y(tick), class: "grid" });
+      add(svg, "text", { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }, tick);
+    }
+    const every = bars ? 1 : Math.ceil(45 / slot);
+    data.x.forEach((label, index) => {
+      if (index % every === 0) add(svg, "text", { x: x(index), y: bottom + 18 }, label);
+    });
+    add(svg, "text", { x: (left + right) / 2, y: HEIGHT - 6 }, data.x_label);
+    add(svg, "text", { transform: `translate(13 ${(top + bottom) / 2}) rotate(-90)` }, data.y_label);
+
+    // A nested svg cuts off whatever leaves the axes.
+    const box = { x: left, y: top - 2, width: right - left, height: bottom - top + 2 };
+    const plot = add(svg, "svg", { ...box, viewBox: Object.values(box).join(" ") });
+    Object.values(view.series).forEach((values, series) => {
+      const style = { class: `series-${series}` };
+      if (!bars) {
+        const points = values.map((value, index) => `${x(index)},${y(value)}`).join(" ");
+        add(plot, "polyline", { ...style, points });
+        return;
+      }
+      values.forEach((value, index) => {
+        const size = { width: 0.6 * slot, height: Math.abs(y(0) - y(value)) };
+        add(plot, "rect", { ...style, ...size, x: x(index) - 0.3 * slot, y: Math.min(y(0), y(value)) });
+      });
+    });
+  }
+
+  function start(root) {
+    const data = JSON.parse(root.querySelector("script").textContent);
+    const controls = data.sliders.map((slider) => {
+      const label = add(root, "label", {}, `${slider.label}: `);
+      const shown = add(label, "strong");
+      const range = { min: 0, max: slider.values.length - 1, value: slider.values.indexOf(slider.start) };
+      return { slider, shown, input: add(label, "input", { type: "range", ...range }) };
+    });
+    const svg = add(root, "svg", { role: "img", "aria-label": `${data.y_label} against ${data.x_label}` });
+    const legend = add(root, "p", { class: "legend" });
+    const sentence = add(root, "p", { class: "sentence", "aria-live": "polite" });
+
+    function update() {
+      let position = 0;
+      for (const { slider, shown, input } of controls) {
+        position = position * slider.values.length + Number(input.value);
+        shown.textContent = slider.values[input.value];
+        input.setAttribute("aria-valuetext", shown.textContent);
+      }
+      const view = data.views[position];
+      drawChart(svg, data, view, Math.max(svg.clientWidth, 260));
+      legend.replaceChildren();
+      Object.keys(view.series).forEach((name, series) => add(legend, "span", { class: `series-${series}` }, name));
+      sentence.textContent = view.text;
+    }
+    root.addEventListener("input", update);
+    window.addEventListener("resize", update);
+    update();
+  }
+
+  document.addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(start));
+})();
