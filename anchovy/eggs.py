@@ -170,7 +170,8 @@ def _fit(samples: EggSamples, model: EggModel, given_z: Estimate | None) -> _Cur
             z_fixed=given_z is not None,
             shape=shape,
         )
-        if not (np.isfinite(p0[0]) and p0[0] > 0):
+        # Beyond these limits the variances overflow.
+        if not (1e-60 < p0[0] < 1e60 and abs(z[0]) * age.max() < 130):
             raise FitError(
                 "the mortality curve could not be fitted, because Z or P0 runs off to infinity. "
                 "This happens when nearly all eggs are of the youngest or the oldest age. Check "

@@ -14,8 +14,9 @@ from anchovy.adults import adult_parameters
 from anchovy.bayes import comparison
 from anchovy.bayes._tow_effect import tows_log_likelihood
 from anchovy.bayes.mortality import egg_larva_model, production_model, years_model
+from anchovy.bayes.predictive import predictive_draws
 from anchovy.bayes.priors import with_priors
-from anchovy.bayes.sampling import Posterior, Sampler, predictive_draws
+from anchovy.bayes.sampling import Posterior, Sampler
 from anchovy.bayes.stations import adult_model, egg_data, egg_model, posterior_biomass
 from anchovy.bayes.summaries import parker_model
 from anchovy.datasets import load_table
@@ -119,11 +120,15 @@ def test_importance_sampling_agrees_with_refitting(pareto_sampler, monkeypatch):
     np.testing.assert_allclose(shortcut.elpd, refits.elpd, atol=0.25)
 
 
-def test_predictive_draws_leave_the_model_usable(pareto_sampler):
+def test_predictive_draws_use_the_posterior_and_leave_the_model_usable(pareto_sampler):
     posterior = pareto_sampler.sample(1)
+    spreads = []
     for given in (None, posterior):
         draws = predictive_draws(pareto_sampler.model, ["production"], 1, given, draws=100)
         assert draws["production"].shape == (100, 12)
+        spreads.append(np.log(draws["production"][:, 5]).std())
+    # The prior's log SD is over 3, and a fit to twelve points leaves far less.
+    assert spreads[0] > 2.5 and spreads[1] < 1
     assert np.array_equal(pareto_sampler.sample(1)["beta"], posterior["beta"])
     with pytest.raises(InputError, match="no data or prior named gamma_prior"):
         pareto_sampler.sample(1, with_priors(gamma=(1, 1)))

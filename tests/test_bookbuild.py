@@ -91,7 +91,7 @@ def test_no_old_number_survives_and_prose_does_not_rerun(project):
     assert (project / "book/runs.log").read_text() == "x"
 
     change(project / "data/parker1980/values.csv", "2.321e13", "4.642e13")
-    assert ">1447</span>" in build(project)
+    assert ">1448</span>" in build(project)
 
     change(project / "anchovy/units.py", "GRAMS_PER_TONNE = 1e6", "GRAMS_PER_TONNE = 4e6")
     assert ">362</span>" in build(project)

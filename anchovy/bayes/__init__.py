@@ -8,5 +8,3 @@ import warnings
 # Neither notice bears on these models, and both would land in a reader's results.
 warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing a major refactor")
 warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS")
-# PyMC 6 cannot tell that a Posterior was drawn with the model's present priors, and says so.
-warnings.filterwarnings("ignore", message="The following trace variables were implicitly frozen")

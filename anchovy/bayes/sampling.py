@@ -1,6 +1,5 @@
 """Sampling and its diagnostics. The results are plain arrays and frames on every ArviZ version."""
 
-import logging
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from numpy.typing import ArrayLike
 from anchovy._validate import FloatArray
 from anchovy.errors import ConvergenceWarning, FitError, InputError
 
-__all__ = ["Posterior", "Sampler", "predictive_draws"]
+__all__ = ["Posterior", "Sampler"]
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
@@ -136,33 +135,3 @@ class Sampler:
                 stacklevel=2,
             )
         return posterior
-
-
-def predictive_draws(
-    model: pm.Model,
-    names: Sequence[str],
-    seed: int,
-    posterior: Posterior | None = None,
-    draws: int = 1000,
-) -> dict[str, FloatArray]:
-    """Draws of the named variables from the prior, or given about ``draws`` posterior draws."""
-    options = {
-        "model": model,
-        "var_names": list(names),
-        "random_seed": seed,
-        "return_inferencedata": False,
-        # For so few draws, interpreting the graph is quicker than compiling it.
-        "compile_kwargs": {"mode": "FAST_COMPILE"},
-    }
-    logger = logging.getLogger("pymc")
-    level = logger.level
-    logger.setLevel(logging.WARNING)
-    try:
-        if posterior is None:
-            return pm.sample_prior_predictive(draws, **options)
-        step = max(1, posterior.draws.sizes["chain"] * posterior.draws.sizes["draw"] // draws)
-        thinned = posterior.draws.isel(draw=slice(None, None, step))
-        simulated = pm.sample_posterior_predictive(thinned, progressbar=False, **options)
-        return {name: np.concatenate(simulated[name]) for name in names}
-    finally:
-        logger.setLevel(level)

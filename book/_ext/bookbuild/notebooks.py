@@ -15,7 +15,8 @@ _DOWNLOAD = re.compile(r"\{download\}`([^`<]+?) <[^`]+>`")
 _SITE_LINK = re.compile(r"\[([^\[\]]+)\]\((?!https?:)[^)\s]+\)")
 _LEFT_OVER = re.compile(r"\{[\w:-]+\}`|^(?:```|:::)\{.*", re.MULTILINE)
 
-_INSTALL_CELL = """# This notebook needs the book's package, whose distribution name is anchovy-depm.
+_INSTALL_CELL = """\
+# This notebook needs the book's package, whose distribution name is anchovy-depm.
 # If it is missing, run this line in a cell, and then restart the kernel:
 #     {command}
 try:
