@@ -23,6 +23,7 @@ launch_buttons:
   colab_url: ""
 
 latex:
+  latex_engine: xelatex
   use_jupyterbook_latex: false
   latex_documents:
     targetname: counting-fish.tex
@@ -45,6 +46,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     toc_object_entries: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
@@ -53,9 +55,21 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
       use_download_button: false
-    latex_toplevel_sectioning: part
+    latex_toplevel_sectioning: chapter
     latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside,openany
       printindex: ""
+      figure_align: H
+      preamble: |
+        \usepackage{etoolbox}
+        \AtBeginEnvironment{longtable}{\small}
+        % Figures and equations keep the papers' numbers, so LaTeX must not add its own.
+        \usepackage[labelformat=empty,font=small]{caption}
+        \setcounter{secnumdepth}{0}
+        \renewcommand{\sphinxtablecontinued}[1]{\textsf{continued}}
+        \usepackage{newunicodechar}
+        \newunicodechar{ₕ}{\textsubscript{h}}
+        \newunicodechar{ₜ}{\textsubscript{t}}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents

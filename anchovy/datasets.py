@@ -26,7 +26,7 @@ __all__ = [
     "printed_numbers",
 ]
 
-#: The papers, in order of publication: key and citation.
+#: Each paper's citation by its key, in order of publication.
 PAPERS = {
     "parker1980": "Parker (1980)",
     "richardson1981": "Richardson (1981)",

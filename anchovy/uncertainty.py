@@ -34,7 +34,7 @@ class Estimate:
 
     @property
     def cv(self) -> float:
-        """Coefficient of variation: the standard error over the size of the value."""
+        """Coefficient of variation, the standard error over the size of the value."""
         if self.value == 0:
             raise InputError("an estimate of 0 has no coefficient of variation")
         return self.se / abs(self.value)

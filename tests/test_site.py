@@ -114,7 +114,7 @@ def test_outputs_are_clean_and_figures_declare_their_kind(name):
     for image in article.select("img"):
         assert len(image["alt"].split()) > 5
         assert image.find_parent("figure").figcaption.get_text().strip().startswith(KINDS)
-    for code in article.select("pre, code, script, .math"):
+    for code in article.select("pre, code, script, .math, .sig"):
         code.decompose()
     words = article.get_text(" ")
     assert not [

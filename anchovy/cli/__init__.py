@@ -28,6 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except AnchovyError as error:
         print(f"anchovy: error: {error}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("anchovy: error: out of memory; use fewer rows, replicates or draws", file=sys.stderr)
+        return 2
     except BrokenPipeError:
         # The reader, such as `head`, has what it wants; stop Python flushing again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

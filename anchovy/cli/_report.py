@@ -64,7 +64,7 @@ class Report:
         for name, estimate in self.estimates.items():
             error = number(estimate.se) if estimate.variance else "exact"
             lines.append(layout(name, number(estimate.value, 4), error, _UNITS.get(name, "")))
-        lines += ["", *self.remarks, *(f"Note: {note}." for note in self.notes)]
+        lines += ["", *self.remarks, *(f"Note - {note}" for note in self.notes)]
         if self.posterior is not None:
             layout = "{:<18} {:>14} {:>26} {:>7} {:>7}".format
             lines += ["", layout("posterior", "median", "95% interval", "R-hat", "ESS")]

@@ -77,7 +77,7 @@ def _report(samples: EggSamples, result: EggProduction) -> Report:
             f"p0 is for the whole survey; stratum 1 is {samples.area_fraction:.1%} of it."
         )
     if samples.rows_outside_window:
-        report.notes.append(f"{samples.rows_outside_window} rows are outside the age window")
+        report.notes.append(f"rows outside the age window: {samples.rows_outside_window}")
     if result.variance == "model" and rows > samples.in_stratum1.sum():
         report.remarks.append(
             "This takes a station's rows as independent; --variance cluster does not."

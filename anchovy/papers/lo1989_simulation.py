@@ -12,6 +12,7 @@ from anchovy.datasets import load_table, load_values
 from anchovy.growth import Growth, Shrinkage
 from anchovy.nets import Net
 from anchovy.papers.checks import Printed
+from anchovy.papers.richardson1981 import incubation_constants
 from anchovy.seasonal import incubation_days
 from anchovy.simulate.larvae import BetaLevel, Population
 from anchovy.simulate.mortality_study import simulate_betas
@@ -76,7 +77,8 @@ def shrinkage_points(v: Printed) -> pd.DataFrame:
 
 def corrections(v: Printed, reading: Reading = OUR_READING) -> Corrections:
     """The standard corrections. The net and the shrinkage are rebuilt from the 1983 paper."""
-    classes, egg = load_table("picquelle1983", "table2"), load_values("richardson1981")
+    classes = load_table("picquelle1983", "table2")
+    incubation = incubation_constants(Printed.load("richardson1981"))
     lengths = classes.length_mm[classes.length_mm < v["max_length_mm"]].to_numpy()
     edges = v["max_length_mm"] - np.arange(lengths.size)[::-1]
     kept = lengths.size - reading.dropped_classes
@@ -87,12 +89,7 @@ def corrections(v: Printed, reading: Reading = OUR_READING) -> Corrections:
         growth=growth(v),
         shrinkage=Shrinkage.fit(**shrinkage_points(v)),
         net=Net.fit(classes.length_mm, classes.retention) if reading.net_losses else perfect_net,
-        hatch_age_days=partial(
-            incubation_days,
-            hours_at_0c=egg["incubation_hours_at_0c"],
-            m=egg["incubation_m"],
-            beta_per_degree=egg["incubation_beta"],
-        ),
+        hatch_age_days=partial(incubation_days, **incubation),
         max_age_days=v["max_age_days"] if reading.cut_last_class else np.inf,
     )
 

@@ -42,6 +42,15 @@ def cruise_dates(v: Printed, year: int) -> seasonal.Period:
     return seasonal.Period(date(year, 7, first), date(year, 7, last))
 
 
+def incubation_constants(v: Printed) -> dict[str, float]:
+    """The keyword arguments of :func:`anchovy.seasonal.incubation_days`."""
+    return {
+        "hours_at_0c": v["incubation_hours_at_0c"],
+        "m": v["incubation_m"],
+        "beta_per_degree": v["incubation_beta"],
+    }
+
+
 def cruise(v: Printed, year: int, census: str = "polygon") -> seasonal.Cruise:
     row = f"table3_census/{year}"
     return seasonal.Cruise(cruise_dates(v, year), v[f"{row}/eggs_{census}"], v[f"{row}/hatch_days"])
@@ -103,7 +112,7 @@ def _grid_checks() -> Iterator[Check]:
     straight = "Our grid has a straight coast. The paper traced the real one with a planimeter."
     yield Check("stations", lambda v: v["transects"] * offshore(v).size)
     yield Check("transect_spacing", grid.transect_spacing_km)
-    yield Check("grid_length", grid.grid_length_km, cause="The paper's figure is a loose one.")
+    yield Check("grid_length", grid.grid_length_km, cause="The paper seems to have rounded up.")
     yield Check(
         "station_spacing",
         lambda v: np.diff(offshore(v)[3:]).mean(),
@@ -162,9 +171,7 @@ def _year_checks(year: int) -> Iterator[Check]:
         f"{row}/hatch_days",
         lambda v: seasonal.incubation_days(
             v[f"cruises/{year}/temperature_c"],
-            hours_at_0c=v["incubation_hours_at_0c"],
-            m=v["incubation_m"],
-            beta_per_degree=v["incubation_beta"],
+            **incubation_constants(v),
         ),
         note="Equation 6 gives hours.",
     )
