@@ -20,6 +20,16 @@ def test_the_stored_study_comes_from_todays_code():
     assert len(sizes) == 18 and (sizes == interval_study.SURVEYS).all()
 
 
+def test_stored_classical_intervals_can_be_recomputed(monkeypatch):
+    monkeypatch.setattr(interval_study, "_bayesian", lambda *_: ("posterior", *[np.nan] * 4))
+    fresh = interval_study.run_study(2, interval_study.SEED, samplers=(None, None))
+    stored = load_table("interval_study", "simulated_intervals").query("survey < 2")
+    fresh, stored = (rows.query("method != 'posterior'") for rows in (fresh, stored))
+    columns = ["truth", "estimate", "se", "low", "high"]
+    # The file holds whole tonnes.
+    np.testing.assert_allclose(fresh[columns], stored[columns], atol=1)
+
+
 @pytest.mark.parametrize(
     ("module", "addition", "noticed"),
     [

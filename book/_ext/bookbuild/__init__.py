@@ -2,10 +2,10 @@
 
 from sphinx.application import Sphinx
 
-from bookbuild import cache, downloads, inline_values, latex, solutions, theme
+from bookbuild import cache, downloads, inline_values, latex, parallel, solutions, theme
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for module in (cache, inline_values, solutions, downloads, theme, latex):
+    for module in (cache, parallel, inline_values, solutions, downloads, theme, latex):
         module.setup(app)
     return {"parallel_read_safe": True}
