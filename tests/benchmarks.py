@@ -50,7 +50,10 @@ def compare(what, seconds, against, other_seconds):
 
 def bootstrap():
     eggs = simulate_eggs(station_grid(), egg_truth(), seed=1)
-    fast_s, fast = best_time(lambda: bootstrap_eggs(prepare_eggs(eggs), replicates=1000, seed=1))
+    # So short a run needs many repeats to get clear of the machine's noise.
+    fast_s, fast = best_time(
+        lambda: bootstrap_eggs(prepare_eggs(eggs), replicates=1000, seed=1), 20
+    )
     slow_s, slow = best_time(lambda: bootstrap_by_curve_fit(eggs, replicates=1000, seed=1))
     compare("Bootstrap, 992 stations x 1,000", fast_s, "loop over curve_fit", slow_s)
     print(f"  largest relative difference in P0: {np.abs(fast.p0 / slow.p0 - 1).max():.1e}")
@@ -60,7 +63,7 @@ def bootstrap():
     def work():
         return bootstrap_eggs(prepare_eggs(large), replicates=1000, seed=1)
 
-    compare("  the same", fast_s, "ten times the stations", best_time(work)[0])
+    compare("  the same", fast_s, "ten times the stations", best_time(work, 20)[0])
     print(f"  peak allocation at that size: {peak_mb(work):.0f} MB")
 
 
