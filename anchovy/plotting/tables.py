@@ -91,7 +91,10 @@ def verdict_counts(rows: pd.DataFrame, by: str = "item") -> Markdown:
 
 
 def _as_heading(label: str) -> str:
-    return label[:1].upper() + label[1:].replace("-", " ")
+    first, space, rest = label.replace("-", " ").partition(" ")
+    return (
+        (first.upper() if first in ("cv", "se") else first[:1].upper() + first[1:]) + space + rest
+    )
 
 
 def _is_numeric(column: pd.Series) -> bool:
