@@ -98,6 +98,12 @@ def test_no_old_number_survives_and_prose_does_not_rerun(project):
     assert "It weighs 362 thousand" in notebook_text(project, "page")
 
 
+def test_a_cell_that_fails_stops_the_build(project):
+    change(project / "book/page.md", '"parker1980"', '"nobody1980"')
+    with pytest.raises(AssertionError, match="nobody1980"):
+        build(project)
+
+
 def test_a_value_is_taken_after_the_cell_above_it():
     cell = "```{code-cell}\nx = %d\n```\n"
     page = expand(f"{cell % 1}{{calc}}`x`\n{cell % 2}{{calc}}`x`\n", "page")

@@ -7,6 +7,11 @@ from sphinx.application import Sphinx
 def _adapt(app: Sphinx, doctree: nodes.document, page: str) -> None:
     if app.builder.format != "latex":
         return
+    # The front page's own headings would each become a chapter.
+    front = next(doctree.findall(nodes.section))
+    for section in [child for child in front if isinstance(child, nodes.section)]:
+        title, *body = section.children
+        section.replace_self([nodes.rubric("", title.astext()), *body])
     # Equations keep the papers' numbers by \tag, which Sphinx's `split` environment forbids.
     for equation in doctree.findall(nodes.math_block):
         if not equation.get("nowrap"):
