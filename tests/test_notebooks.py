@@ -39,6 +39,9 @@ def test_a_chapter_has_its_teaching_parts_in_plain_markdown(name):
     assert not re.search(r"\{[a-z:-]+\}`|```\{|:::|\)=$|\.md\)", text, re.MULTILINE)
     assert not re.search("myst_nb|glue|bookbuild", "\n".join(sources(with_solutions, "code")))
 
+    shown = [out.get("data", {}) for cell in without.cells for out in cell.get("outputs", [])]
+    assert any("text/markdown" in data for data in shown)
+
     # Without its solutions, a notebook is the start of the one that is run below.
     code = sources(without, "code")
     lesson = code[: -len(exercises)]

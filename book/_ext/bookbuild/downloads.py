@@ -7,6 +7,7 @@ from typing import Any
 
 import nbformat
 from docutils import nodes
+from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
@@ -53,11 +54,13 @@ def _write_notebooks(app: Sphinx, error: Any) -> None:
         return
     folder = Path(app.outdir, "notebooks")
     folder.mkdir(exist_ok=True)
+    cache = get_cache(app.config.nb_execution_cache_path)
     for page in app.env.found_docs:
         if not _is_chapter(app, page):
             continue
         outputs = Path(app.outdir).parent / "jupyter_execute"
-        executed = nbformat.read(outputs / f"{page}.ipynb", 4)
+        # MyST-NB saves a page without its outputs when they come from the cache.
+        _, executed = cache.merge_match_into_notebook(nbformat.read(outputs / f"{page}.ipynb", 4))
         values = _glued_texts(outputs / f"{page}.glue.json")
         for suffix in _VERSIONS.values():
             try:
