@@ -44,7 +44,8 @@ def leave_one_out(sampler: Sampler, posterior: Posterior, seed: int) -> pd.DataF
     observed = sampler.model["observed"].get_value()
     for point in points.index[points.refitted]:
         others = points.index.drop(point).to_numpy()
-        refit = sampler.sample(seed, {"fitted": others, "observed": observed[others]})
+        # A mean of likelihoods at an outlying point needs more draws than a median does.
+        refit = sampler.sample(seed, {"fitted": others, "observed": observed[others]}, draws=4000)
         log_likelihood = refit["point_log_likelihood"][:, point]
         points.loc[point, "elpd"] = logsumexp(log_likelihood) - np.log(log_likelihood.size)
     return points
