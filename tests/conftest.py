@@ -19,7 +19,7 @@ def records():
     def find(name=""):
         path = ROOT.parent / "shared" / "data" / name
         if not path.exists():
-            pytest.skip(f"the third-party record {name} is not beside the checkout")
+            pytest.skip(f"{path.name}: the third-party records are not beside the checkout")
         return path
 
     return find
