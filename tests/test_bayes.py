@@ -12,7 +12,7 @@ from scipy import integrate, optimize, special, stats
 from anchovy.adult_samples import prepare_adults
 from anchovy.adults import adult_parameters
 from anchovy.bayes import comparison
-from anchovy.bayes._tow_effect import tows_log_likelihood
+from anchovy.bayes._tow_effect import _digamma, tows_log_likelihood
 from anchovy.bayes.mortality import egg_larva_model, production_model, years_model
 from anchovy.bayes.predictive import predictive_draws
 from anchovy.bayes.priors import with_priors
@@ -78,6 +78,11 @@ def test_the_kernel_gives_its_own_gradient_and_ignores_padding(tow_likelihood):
     assert tow_likelihood(*padded, point[6:])[0] == pytest.approx(value)
 
 
+def test_the_kernels_digamma_agrees_with_scipy():
+    points = np.geomspace(1e-6, 1e6, 60)
+    np.testing.assert_allclose([_digamma(x) for x in points], special.digamma(points), atol=1e-9)
+
+
 def test_the_station_models_recover_the_simulated_truth(survey, egg_sampler):
     adults = prepare_adults(survey.adults)
     posterior = posterior_biomass(
@@ -132,6 +137,11 @@ def test_predictive_draws_use_the_posterior_and_leave_the_model_usable(pareto_sa
     assert np.array_equal(pareto_sampler.sample(1)["beta"], posterior["beta"])
     with pytest.raises(InputError, match="no data or prior named gamma_prior"):
         pareto_sampler.sample(1, with_priors(gamma=(1, 1)))
+
+
+def test_a_prior_of_the_wrong_shape_is_refused(pareto_sampler):
+    with pytest.raises(InputError, match=r"beta_prior must have the shape \(2,\)"):
+        pareto_sampler.sample(1, {"beta_prior": [1.0]})
 
 
 def test_a_short_run_warns(pareto_sampler):

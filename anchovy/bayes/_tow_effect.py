@@ -41,26 +41,25 @@ def tows_log_likelihood(
     ``eggs`` and ``mean`` are tows × nights. A cell with mean 0 and no eggs is padding.
     """
     a, k = 1 / tow_variance, 1 / night_variance
-    inputs = pt.concatenate([pt.stack([a, k]), mean.ravel()])
-    integral, _ = _Integral().make_node(inputs, eggs, tow_weight).outputs
-    count_terms = tow_weight[:, None] * (pt.gammaln(eggs + k) - pt.gammaln(k))
-    return integral + count_terms.sum() + tow_weight.sum() * (a * pt.log(a) - pt.gammaln(a))
+    return pt.as_tensor(_Integral().make_node(a, k, mean, eggs, tow_weight).outputs[0])
 
 
 class _Integral(Op):
-    """Outputs the kernel's value and its gradient, which come from one pass."""
+    """Outputs the kernel's value and its gradients, which come from one pass."""
 
     __props__ = ()
 
     def make_node(self, *inputs: Any) -> Apply:
-        return Apply(self, [pt.as_tensor(value) for value in inputs], [pt.dscalar(), pt.dvector()])
+        outputs = [pt.dscalar(), pt.dscalar(), pt.dscalar(), pt.dmatrix()]
+        return Apply(self, [pt.as_tensor(value) for value in inputs], outputs)
 
     def perform(self, node: Apply, inputs: Any, output_storage: Any) -> None:
-        output_storage[0][0], output_storage[1][0] = _integrate(*inputs)
+        for storage, result in zip(output_storage, _integrate(*inputs), strict=True):
+            storage[0] = result
 
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list:
-        data = [grad_not_implemented(self, index, inputs[index]) for index in (1, 2)]
-        return [cotangents[0] * outputs[1], *data]
+        data = [grad_not_implemented(self, index, inputs[index]) for index in (3, 4)]
+        return [*(cotangents[0] * gradient for gradient in outputs[1:]), *data]
 
     # PyTensor 2 calls it by this name, and PyTensor 3 warns if the name is defined.
     if pytensor.__version__.startswith("2."):
@@ -74,22 +73,28 @@ def _funcify(op: _Integral, **_: Any) -> Callable:
 
 @numba.njit(cache=True, error_model="numpy")
 def _integrate(
-    inputs: FloatArray, eggs: FloatArray, tow_weight: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """The log of each tow's integral, weighted and summed, and then its gradient in ``inputs``.
+    tow_shape: FloatArray,
+    night_shape: FloatArray,
+    mean: FloatArray,
+    eggs: FloatArray,
+    tow_weight: FloatArray,
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The tows' log-likelihoods, weighted and summed, and then its gradients in a, k and ``mean``.
 
     A derivative of the log integral is the mean, over u given the counts, of the derivative of the
     log integrand.
     """
-    a, k = inputs[0], inputs[1]
+    a, k = tow_shape.item(), night_shape.item()
     tows, nights = eggs.shape
-    value, gradient = 0.0, np.zeros(inputs.size)
+    gamma_term, gamma_term_by_a = a * math.log(a) - math.lgamma(a), math.log(a) + 1 - _digamma(a)
+    log_gamma_k, digamma_k = math.lgamma(k), _digamma(k)
+    value = value_by_a = value_by_k = 0.0
+    value_by_mean = np.empty((tows, nights))
     ratio, share, mean_share = np.empty(nights), np.empty(nights), np.empty(nights)
     for tow in range(tows):
-        y, first = eggs[tow], 2 + tow * nights
-        total = 0.0
+        y, total = eggs[tow], 0.0
         for j in range(nights):
-            ratio[j], mean_share[j] = inputs[first + j] / k, 0.0
+            ratio[j], mean_share[j] = mean[tow, j] / k, 0.0
             total += y[j]
         peak, width = _peak(y, ratio, a, k)
 
@@ -116,16 +121,17 @@ def _integrate(
                 mean_share[j] += weight * share[j]
 
         w = tow_weight[tow]
-        value += w * (top + math.log(width * mass))
-        gradient[0] += w * by_a / mass
-        gradient[1] += w * by_k / mass
+        value += w * (top + math.log(width * mass) + gamma_term)
+        value_by_a += w * (by_a / mass + gamma_term_by_a)
+        value_by_k += w * by_k / mass
         for j in range(nights):
-            if ratio[j] > 0 or y[j] > 0:
-                by_log_ratio = y[j] - (y[j] + k) * mean_share[j] / mass
-                value += w * y[j] * math.log(ratio[j])
-                gradient[1] -= w * by_log_ratio / k
-                gradient[first + j] = w * by_log_ratio / inputs[first + j]
-    return np.array(value), gradient
+            by_log_ratio = y[j] - (y[j] + k) * mean_share[j] / mass
+            value_by_k -= w * by_log_ratio / k
+            value_by_mean[tow, j] = w * by_log_ratio / mean[tow, j] if ratio[j] > 0 else 0.0
+            if y[j] > 0:
+                value += w * (y[j] * math.log(ratio[j]) + math.lgamma(y[j] + k) - log_gamma_k)
+                value_by_k += w * (_digamma(y[j] + k) - digamma_k)
+    return np.array(value), np.array(value_by_a), np.array(value_by_k), value_by_mean
 
 
 @numba.njit(cache=True, error_model="numpy")
@@ -146,3 +152,13 @@ def _peak(y: FloatArray, ratio: FloatArray, a: float, k: float) -> tuple[float, 
         if slope * slope < 1e-3 * curvature:
             break
     return log_u, 1 / math.sqrt(curvature)
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _digamma(x: float) -> float:
+    """For x > 0, by recurrence and the asymptotic series. Numba cannot cache a call to SciPy's."""
+    shift = 0.0
+    while 0 < x < 10:
+        shift, x = shift - 1 / x, x + 1
+    r = 1 / (x * x)
+    return shift + math.log(x) - 0.5 / x - r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r / 240)))

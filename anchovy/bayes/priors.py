@@ -14,13 +14,13 @@ __all__ = ["fraction", "positive", "with_priors"]
 
 def positive(name: str, median: float, sd: float) -> TensorVariable:
     """A log-normal prior in the current model: 95% of it is within exp(2 ``sd``) of the median."""
-    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float))
+    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float), shape=(2,))
     return pm.LogNormal(name, pm.math.log(prior[0]), prior[1])
 
 
 def fraction(name: str, median: float, sd: float) -> TensorVariable:
     """A logit-normal prior in the current model. Median 0.5 and ``sd`` 1.5 is nearly flat."""
-    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float))
+    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float), shape=(2,))
     logit = pm.Normal(f"{name}_logit", pm.math.logit(prior[0]), prior[1])
     return pm.Deterministic(name, pm.math.sigmoid(logit))
 

@@ -7,14 +7,16 @@ from functools import cached_property
 
 import arviz as az
 import numpy as np
-import nutpie
 import pandas as pd
 import pymc as pm
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from anchovy._validate import FloatArray
-from anchovy.errors import ConvergenceWarning, FitError, InputError
+from anchovy.bayes._background import BackgroundNuts
+from anchovy.bayes._nuts import Nuts
+from anchovy.bayes._report import Report
+from anchovy.errors import ConvergenceWarning, InputError
 
 __all__ = ["Posterior", "Sampler"]
 
@@ -80,11 +82,16 @@ class Posterior:
 
 
 class Sampler:
-    """A model compiled once with nutpie, to be fitted any number of times."""
+    """A model compiled once with nutpie, to be fitted any number of times.
 
-    def __init__(self, model: pm.Model) -> None:
+    With ``background``, a second process compiles the model while you go on, and the first fit
+    waits for it. A script must then keep its work under ``if __name__ == "__main__":``.
+    """
+
+    def __init__(self, model: pm.Model, *, background: bool = False) -> None:
         self.model = model
-        self._compiled = nutpie.compile_pymc_model(model, freeze_model=False)
+        self._nuts = BackgroundNuts(model) if background else Nuts(model)
+        self._report = Report(model)
 
     def sample(
         self,
@@ -109,24 +116,9 @@ class Sampler:
             name: np.array(value, dtype=self.model[name].dtype, order="C")
             for name, value in data.items()
         }
-        try:
-            trace = nutpie.sample(
-                self._compiled.with_data(**typed),
-                draws=draws,
-                tune=tune,
-                chains=chains,
-                seed=seed,
-                target_accept=target_accept,
-                save_warmup=False,
-                progress_bar=False,
-            )
-        except RuntimeError as error:
-            raise FitError(f"the sampler could not run: {str(error).splitlines()[0]}") from error
-        names = [variable.name for variable in self.model.free_RVs + self.model.deterministics]
-        posterior = Posterior(
-            xr.Dataset({name: trace.posterior[name] for name in names}),
-            int(trace.sample_stats["diverging"].sum()),
-        )
+        options = {"draws": draws, "tune": tune, "chains": chains, "target_accept": target_accept}
+        points, divergences = self._nuts.run(typed, options | {"seed": seed})
+        posterior = Posterior(self._report(points, typed), divergences)
         if posterior.problems:
             warnings.warn(
                 f"do not trust this posterior: {'; '.join(posterior.problems)}. Take more draws; "
