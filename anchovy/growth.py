@@ -84,7 +84,7 @@ class Growth:
 
 @dataclass(frozen=True)
 class Shrinkage:
-    """Live length L from preserved length Lc, in mm: ln(L / Lc) = ``size`` exp(−``decay`` Lc)."""
+    """Live length L from preserved length Lc, in mm: ln(L / Lc) = ``size × exp(−decay × Lc)``."""
 
     size: float
     decay: float

@@ -22,7 +22,7 @@ Patchiness = Literal["gamma", "lognormal"]
 class EggTruth:
     """The eggs in a simulated sea.
 
-    A count is Poisson, with mean area × ``p0`` × exp(−``z_per_day`` × age) × two random factors of
+    A count is Poisson, with mean area × ``p0 × exp(−z_per_day × age)`` × two random factors of
     mean 1. One factor, with variance ``tow_variance``, is shared by all the eggs of a tow. The
     other, with variance ``night_variance``, belongs to one night's eggs in that tow. ``p0`` is in
     eggs/m²/day inside the habitat, and eggs are sampled up to ``max_age_days``.
