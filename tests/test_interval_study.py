@@ -1,51 +1,69 @@
-import shutil
+"""The stored study must be what today's code computes. If it is not, run `make study`."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
 
+from anchovy.adult_samples import prepare_adults
+from anchovy.bayes.priors import with_priors
+from anchovy.bayes.sampling import MIN_ESS, Sampler
+from anchovy.bayes.stations import adult_model, egg_data, egg_model
 from anchovy.coverage import summarise
-from anchovy.datasets import data_path, load_table
+from anchovy.datasets import load_table
+from anchovy.egg_samples import prepare_eggs
 from anchovy.papers import interval_study
-from anchovy.papers._fingerprint import code_fingerprint
+
+STORED = load_table("interval_study", "simulated_intervals").set_index(
+    ["setting", "survey", "method"]
+)
 
 
-def test_the_stored_study_comes_from_todays_code():
-    stored = data_path("interval_study", "fingerprint.txt").read_text(encoding="utf-8").strip()
-    assert stored == interval_study.fingerprint(), "the study's code has changed: run `make study`"
-    sizes = (
-        load_table("interval_study", "simulated_intervals").groupby(["setting", "method"]).size()
+@pytest.fixture(scope="module")
+def samplers(survey):
+    eggs, adults = prepare_eggs(survey.eggs), prepare_adults(survey.adults)
+    return Sampler(egg_model(eggs)), Sampler(adult_model(adults))
+
+
+def changed_methods(surveys, samplers):
+    """The methods whose first stored rows are not what the code gives now."""
+    fresh = interval_study.run_study(surveys, interval_study.SEED, samplers)
+    fresh = fresh.set_index(STORED.index.names)
+    stored = STORED.loc[fresh.index]
+    is_posterior = fresh.index.get_level_values("method") == "posterior"
+    # The file holds whole tonnes.
+    same = np.isclose(fresh, stored, rtol=0, atol=1, equal_nan=True).all(axis=1)
+    changed = set(fresh.index[~same & ~is_posterior].get_level_values("method"))
+
+    # Another processor gives other draws. So each quantile may move by its Monte Carlo error,
+    # which for a near-normal log biomass is 1.25 (median) or 2.67 (limits) SDs over √ESS.
+    before, after = (
+        np.log(x.loc[is_posterior, ["estimate", "low", "high"]]) for x in (stored, fresh)
     )
+    sd = (before.high - before.low) / (2 * 1.96)
+    moves = (after - before).div(sd, axis=0) / np.array([1.25, 2.67, 2.67]) * np.sqrt(MIN_ESS / 2)
+    if not ((moves.abs() < 4).all(axis=None) and (moves.sum().abs() < 4 * len(moves) ** 0.5).all()):
+        changed.add("posterior")
+    return changed
+
+
+def test_the_stored_study_is_whole():
+    sizes = STORED.groupby(["setting", "method"]).size()
     assert len(sizes) == 18 and (sizes == interval_study.SURVEYS).all()
 
 
-def test_stored_classical_intervals_can_be_recomputed(monkeypatch):
-    monkeypatch.setattr(interval_study, "_bayesian", lambda *_: ("posterior", *[np.nan] * 4))
-    fresh = interval_study.run_study(2, interval_study.SEED, samplers=(None, None))
-    stored = load_table("interval_study", "simulated_intervals").query("survey < 2")
-    fresh, stored = (rows.query("method != 'posterior'") for rows in (fresh, stored))
-    columns = ["truth", "estimate", "se", "low", "high"]
-    # The file holds whole tonnes.
-    np.testing.assert_allclose(fresh[columns], stored[columns], atol=1)
+def test_stored_rows_of_every_method_can_be_recomputed(samplers):
+    assert changed_methods(2, samplers) == set(), "the study's results have changed: `make study`"
 
 
-@pytest.mark.parametrize(
-    ("module", "addition", "noticed"),
-    [
-        ("_decay", "_TOLERANCE = 1e-3", True),
-        ("_decay", "# a comment", False),
-        ("harvest", "x = 1", False),
-    ],
-)
-def test_the_fingerprint_follows_imports_and_ignores_comments(tmp_path, module, addition, noticed):
-    package = shutil.copytree(ROOT / "anchovy", tmp_path / "anchovy")
-    with (package / f"{module}.py").open("a", encoding="utf-8") as file:
-        file.write(f"{addition}\n")
-    before, after = (
-        code_fingerprint("anchovy.papers.interval_study", root) for root in (ROOT, tmp_path)
+def test_a_changed_result_is_noticed(samplers, monkeypatch):
+    before = interval_study.fingerprint()
+    monkeypatch.setitem(
+        interval_study._DELTA_METHODS, "textbook delta", ("cluster", "textbook", True)
     )
-    assert (before != after) == noticed
+    prior = with_priors(z=(0.5, 0.5))
+    monkeypatch.setattr(interval_study, "egg_data", lambda eggs: egg_data(eggs) | prior)
+    assert changed_methods(1, samplers) == {"textbook delta", "posterior"}
+    assert interval_study.fingerprint() != before
 
 
 def test_coverage_counts_a_failed_fit_as_a_miss():

@@ -21,7 +21,6 @@ from anchovy.egg_samples import EggSamples, prepare_eggs
 from anchovy.eggs import egg_production
 from anchovy.errors import AnchovyWarning, FitError
 from anchovy.papers import survey1982
-from anchovy.papers._fingerprint import code_fingerprint
 from anchovy.simulate.eggs import EggTruth
 from anchovy.survey import bootstrap_survey, survey_biomass
 
@@ -87,12 +86,15 @@ def run_study(
 
 
 def fingerprint() -> str:
-    """A hash of the code and the inputs that the study's results depend on."""
-    numbers = [*vars(survey1982.egg_truth()).values(), *vars(survey1982.adult_truth()).values()]
-    rounded = [f"{n:.8g}" for n in np.hstack([n for n in numbers if not isinstance(n, str)])]
-    stations = survey1982.station_grid()[["station", "habitat", "area_m2"]].round(0).to_numpy()
-    code = code_fingerprint("anchovy.papers.interval_study")
-    return hashlib.sha256(f"{code} {rounded} {stations.tolist()}".encode()).hexdigest()
+    """A hash of the classical intervals of one survey in each setting, as computed now."""
+    results = []
+    for stations, eggs in settings().values():
+        rng = np.random.default_rng(SEED)
+        survey = survey1982.simulate_survey(rng, stations=stations, eggs=eggs)
+        samples = prepare_eggs(survey.eggs), prepare_adults(survey.adults)
+        with warnings.catch_warnings(action="ignore", category=AnchovyWarning):
+            results += [row[1:] for row in _classical(*samples, survey.area_m2, rng)]
+    return hashlib.sha256(np.round(results).tobytes()).hexdigest()
 
 
 def _classical(
@@ -145,7 +147,5 @@ def _bayesian(
 
 
 if __name__ == "__main__":
-    folder, stamp = data_path("interval_study"), fingerprint()
-    study = run_study(SURVEYS, SEED, progress=True)
-    study.to_csv(folder / "simulated_intervals.csv", index=False, float_format="%.0f")
-    (folder / "fingerprint.txt").write_text(f"{stamp}\n", encoding="utf-8")
+    path = data_path("interval_study", "simulated_intervals.csv")
+    run_study(SURVEYS, SEED, progress=True).to_csv(path, index=False, float_format="%.0f")
