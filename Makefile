@@ -21,7 +21,7 @@ NEXT_PYTHON ?= python3.12
 test-next:
 	$(NEXT_PYTHON) -m venv .venv-next
 	.venv-next/bin/python -m pip install --quiet --editable . "pymc>=6,<7" "arviz>=1,<2" pytest
-	.venv-next/bin/python -m pytest tests/test_bayes.py tests/test_sampler.py
+	.venv-next/bin/python -m pytest tests/bayes
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -46,7 +46,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks.py
 
 study: $(READY)
-	$(BIN)/python -m anchovy.papers.interval_study
+	$(BIN)/python -m anchovy.studies.intervals
 
 clean:
 	rm -rf _build

@@ -1,6 +1,36 @@
 """Fish biomass from eggs and larvae: the estimators of four northern-anchovy papers.
 
-Import the module that you need, such as ``anchovy.biomass``. Only ``anchovy.bayes`` loads PyMC.
+The names here analyse a survey. The rest of the science is in ``eggs``, ``adults``, ``larvae`` and
+``biomass``. Only ``bayes`` loads PyMC, and only ``plotting`` loads Matplotlib.
 """
 
+import sys
+
+from anchovy._moved import MovedModules
+from anchovy.adults import adult_parameters, prepare_adults
+from anchovy.biomass import spawning_biomass
+from anchovy.eggs import egg_production, prepare_eggs
+from anchovy.larvae import fit_pareto
+from anchovy.readers import FileOptions, read_adults, read_eggs, read_larvae, read_summary
+from anchovy.stats import Estimate
+from anchovy.survey import bootstrap_survey, survey_biomass
+
 __version__ = "0.1.0"
+__all__ = [
+    "Estimate",
+    "FileOptions",
+    "adult_parameters",
+    "bootstrap_survey",
+    "egg_production",
+    "fit_pareto",
+    "prepare_adults",
+    "prepare_eggs",
+    "read_adults",
+    "read_eggs",
+    "read_larvae",
+    "read_summary",
+    "spawning_biomass",
+    "survey_biomass",
+]
+
+sys.meta_path.append(MovedModules())

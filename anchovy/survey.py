@@ -4,13 +4,11 @@ import numpy as np
 import pandas as pd
 
 from anchovy import _validate
-from anchovy._resample import Seed
-from anchovy.adult_samples import AdultSamples
-from anchovy.adults import AdultParameters, bootstrap_adults
+from anchovy.adults import AdultParameters, AdultSamples, bootstrap_adults
 from anchovy.biomass import biomass_from_draws, spawning_biomass
-from anchovy.egg_samples import EggSamples
-from anchovy.eggs import EggModel, EggProduction, bootstrap_eggs
-from anchovy.uncertainty import Estimate, ProductEstimate
+from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs
+from anchovy.stats import Estimate, ProductEstimate
+from anchovy.stats.resampling import Seed
 
 __all__ = ["bootstrap_survey", "survey_biomass"]
 

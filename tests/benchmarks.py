@@ -11,17 +11,12 @@ import pandas as pd
 import pymc as pm
 from oracles import bootstrap_by_curve_fit, catches_larva_by_larva
 
-from anchovy.bayes.sampling import Sampler
-from anchovy.bayes.stations import egg_data, egg_model
-from anchovy.egg_samples import prepare_eggs
-from anchovy.eggs import bootstrap_eggs
-from anchovy.papers import lo1989_simulation as lo
-from anchovy.papers.checks import Printed
-from anchovy.papers.survey1982 import egg_truth, station_grid
-from anchovy.simulate.eggs import simulate_eggs
-from anchovy.simulate.larvae import CatchSimulator
-from anchovy.simulate.mortality_study import simulate_betas
-from anchovy.simulate.tows import draw_tows
+from anchovy.bayes import Sampler, egg_data, egg_model
+from anchovy.eggs import bootstrap_eggs, prepare_eggs
+from anchovy.papers import Printed
+from anchovy.papers.lo1989 import simulation as lo
+from anchovy.simulate import CatchSimulator, draw_tows, simulate_betas, simulate_eggs
+from anchovy.studies.survey1982 import egg_truth, station_grid
 
 
 def best_time(work, repeats=3):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from anchovy.cli import main
-from anchovy.papers.survey1982 import simulate_survey
+from anchovy.studies.survey1982 import simulate_survey
 
 ROOT = Path(__file__).resolve().parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"

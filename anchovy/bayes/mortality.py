@@ -11,8 +11,8 @@ from anchovy import _validate
 from anchovy._validate import FloatArray
 from anchovy.bayes.priors import positive
 from anchovy.bayes.summaries import ErrorModel, observe
-from anchovy.larvae import checked_production
-from anchovy.uncertainty import Estimate
+from anchovy.larvae.pareto import checked_production
+from anchovy.stats import Estimate
 
 __all__ = ["egg_larva_model", "production_model", "years_model"]
 

@@ -6,13 +6,13 @@ import pymc as pm
 from pytensor.tensor import TensorVariable
 
 from anchovy import _validate
-from anchovy.adult_samples import AdultSamples
-from anchovy.adults import trawl_totals
+from anchovy.adults import AdultSamples
+from anchovy.adults.parameters import trawl_totals
 from anchovy.bayes._tow_effect import tows_log_likelihood
 from anchovy.bayes.priors import fraction, positive
 from anchovy.bayes.sampling import Posterior
 from anchovy.biomass import biomass_from_draws
-from anchovy.egg_samples import EggSamples
+from anchovy.eggs import EggSamples
 from anchovy.errors import InputError
 
 __all__ = ["adult_data", "adult_model", "egg_data", "egg_model", "posterior_biomass"]

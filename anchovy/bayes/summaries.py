@@ -12,7 +12,8 @@ from anchovy._validate import FloatArray
 from anchovy.bayes.priors import fraction, positive
 from anchovy.biomass import biomass_from_draws, spawning_biomass
 from anchovy.errors import InputError
-from anchovy.uncertainty import Covariances, Estimate
+from anchovy.stats import Estimate
+from anchovy.stats.uncertainty import Covariances
 from anchovy.units import GRAMS_PER_TONNE
 
 __all__ = ["parker_model", "summary_data", "summary_model"]

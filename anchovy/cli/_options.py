@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from typing import get_args
 
 from anchovy import _validate
-from anchovy.eggs import EggModel, EggVariance
+from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.errors import InputError
 from anchovy.readers import FileOptions
-from anchovy.strata import StratumVariance
-from anchovy.uncertainty import Estimate
+from anchovy.stats import Estimate
 
 
 def positive_number(text: str) -> float:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from anchovy.formatting import number
-from anchovy.uncertainty import Estimate
+from anchovy.stats import Estimate
 
 if TYPE_CHECKING:
-    from anchovy.bayes.sampling import Posterior
+    from anchovy.bayes import Posterior
 
 _UNITS = {
     "p0": "eggs/m²/day",

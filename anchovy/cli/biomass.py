@@ -4,15 +4,14 @@ import argparse
 from dataclasses import replace
 
 from anchovy import readers
-from anchovy.adult_samples import prepare_adults
-from anchovy.adults import adult_parameters
+from anchovy.adults import adult_parameters, prepare_adults
 from anchovy.biomass import spawning_biomass
 from anchovy.cli import _options, eggs
 from anchovy.cli._report import Report
 from anchovy.errors import InputError
 from anchovy.formatting import number
+from anchovy.stats import Estimate, ProductEstimate
 from anchovy.survey import bootstrap_survey, survey_biomass
-from anchovy.uncertainty import Estimate, ProductEstimate
 from anchovy.units import M2_PER_KM2
 
 
@@ -63,8 +62,7 @@ def _from_summary(arguments: argparse.Namespace) -> Report:
     with readers.naming(arguments.summary):
         _add_delta(report, spawning_biomass(**estimates, covariances=covariances))
         if arguments.bayes:
-            from anchovy.bayes.sampling import Sampler
-            from anchovy.bayes.summaries import summary_model
+            from anchovy.bayes import Sampler, summary_model
 
             sampler = Sampler(summary_model(estimates, covariances))
             report.posterior = sampler.sample(arguments.seed, draws=arguments.draws)
@@ -105,8 +103,7 @@ def _from_survey(arguments: argparse.Namespace) -> Report:
         _add_delta(report, biomass)
 
     if arguments.bayes:
-        from anchovy.bayes.sampling import Sampler
-        from anchovy.bayes.stations import adult_model, posterior_biomass
+        from anchovy.bayes import Sampler, adult_model, posterior_biomass
 
         sampler = Sampler(adult_model(adult_samples, adjust_day0=adjust_day0))
         adult_posterior = sampler.sample(arguments.seed + 1, draws=arguments.draws)

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 from anchovy import readers
 from anchovy.cli import _options
 from anchovy.cli._report import Report
-from anchovy.egg_samples import EggSamples, prepare_eggs
-from anchovy.eggs import EggProduction, egg_production
+from anchovy.eggs import EggProduction, EggSamples, egg_production, prepare_eggs
 from anchovy.errors import InputError
 
 if TYPE_CHECKING:
-    from anchovy.bayes.sampling import Posterior
+    from anchovy.bayes import Posterior
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,9 +85,7 @@ def _report(samples: EggSamples, result: EggProduction) -> Report:
 
 
 def posterior(arguments: argparse.Namespace, samples: EggSamples) -> "Posterior":
-    from anchovy.bayes.priors import with_priors
-    from anchovy.bayes.sampling import Sampler
-    from anchovy.bayes.stations import egg_model
+    from anchovy.bayes import Sampler, egg_model, with_priors
 
     z = _options.supplied_z(arguments)
     prior = with_priors(z=(z.value, math.sqrt(math.log1p(z.cv**2)))) if z else None

@@ -40,8 +40,7 @@ def run(arguments: argparse.Namespace) -> str:
         [f"Larvae: {fit.method} fit to {len(rows)} rows, hatching at {fit.hatch_age_days:g} days."],
     )
     if arguments.bayes:
-        from anchovy.bayes.mortality import production_model
-        from anchovy.bayes.sampling import Sampler
+        from anchovy.bayes import Sampler, production_model
 
         model = production_model(
             rows.age_days,

@@ -7,9 +7,8 @@ from collections import Counter
 from dataclasses import asdict
 from itertools import groupby
 
-from anchovy.datasets import PAPERS
 from anchovy.formatting import like_printed
-from anchovy.ledger import LedgerRow, Verdict, reproduce
+from anchovy.papers import PAPERS, LedgerRow, Verdict, reproduce
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,9 +9,9 @@ from typing import SupportsFloat
 import numpy as np
 
 from anchovy._validate import FloatArray
-from anchovy.datasets import PrintedNumber, printed_numbers
 from anchovy.errors import InputError
-from anchovy.uncertainty import Estimate
+from anchovy.papers.datasets import PrintedNumber, printed_numbers
+from anchovy.stats import Estimate
 
 #: A Monte Carlo result agrees when it is within this many joint standard errors (about 95%).
 SIMULATION_STANDARD_ERRORS = 2.0

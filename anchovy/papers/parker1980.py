@@ -6,7 +6,7 @@ from typing import Any
 
 from anchovy.biomass import direct_biomass, misclassification_factor
 from anchovy.papers.checks import Check, Printed
-from anchovy.uncertainty import Estimate, ProductEstimate, proportion
+from anchovy.stats import Estimate, ProductEstimate, proportion
 from anchovy.units import GRAMS_PER_TONNE
 
 FACTORS = ("eggs_per_day", "eggs_per_gram", "spawning_fraction", "sex_ratio", "misclassification")

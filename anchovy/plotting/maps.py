@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from anchovy.datasets import load_land, load_table
+from anchovy.papers import load_land, load_table
 
 __all__ = ["draw_coast"]
 

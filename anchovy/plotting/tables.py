@@ -8,7 +8,7 @@ import pandas as pd
 
 from anchovy.errors import InputError
 from anchovy.formatting import like_printed, number
-from anchovy.ledger import Verdict
+from anchovy.papers import Verdict
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +53,7 @@ def table(
 
 
 def comparison(rows: pd.DataFrame, notes: bool = True) -> Markdown:
-    """Rows of :func:`anchovy.ledger.ledger_frame`, with printed and recomputed side by side.
+    """Rows of :func:`anchovy.papers.ledger.ledger_frame`, with printed and recomputed side by side.
 
     With ``notes``, the reasons for the rows that differ follow the table, each reason once.
     """

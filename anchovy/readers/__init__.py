@@ -60,13 +60,13 @@ def naming(path: str | Path) -> Iterator[None]:
 
 
 def read_eggs(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """Egg counts for :func:`anchovy.egg_samples.prepare_eggs`, which checks their values."""
+    """Egg counts for :func:`anchovy.eggs.samples.prepare_eggs`, which checks their values."""
     with naming(path):
         return read_table(Path(path), EGGS, options or FileOptions())
 
 
 def read_adults(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """Fish for :func:`anchovy.adult_samples.prepare_adults`, which checks their values.
+    """Fish for :func:`anchovy.adults.samples.prepare_adults`, which checks their values.
 
     ``ovary_weight_g`` may stand in for ``ovary_free_weight_g``.
     """

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy._resample import Seed
 from anchovy._validate import FloatArray
+from anchovy.stats.resampling import Seed
 
 __all__ = ["AdultTruth", "simulate_adults"]
 

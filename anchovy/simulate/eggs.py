@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from anchovy import _columns, _validate
-from anchovy._resample import Seed
 from anchovy._validate import FloatArray
-from anchovy.egg_samples import egg_age_days
-from anchovy.strata import post_stratify, station_weights
+from anchovy.eggs import egg_age_days, post_stratify, station_weights
+from anchovy.stats.resampling import Seed
 from anchovy.units import HOURS_PER_DAY
 
 __all__ = ["EggTruth", "simulate_eggs"]

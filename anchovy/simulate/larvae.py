@@ -14,8 +14,7 @@ from scipy import special
 
 from anchovy import _validate
 from anchovy._validate import FloatArray
-from anchovy.catches import Corrections
-from anchovy.larvae import standing_stock
+from anchovy.larvae import Corrections, standing_stock
 from anchovy.simulate.tows import SurveyDesign
 
 __all__ = ["CatchSimulator", "Population"]

@@ -5,13 +5,13 @@ import pandas as pd
 from tqdm import tqdm
 
 from anchovy import _validate
-from anchovy._resample import Seed
 from anchovy._validate import FloatArray
-from anchovy.catches import Corrections
 from anchovy.errors import FitError
-from anchovy.negative_binomial import fit_groups
+from anchovy.larvae import Corrections
 from anchovy.simulate.larvae import CatchSimulator, Population
 from anchovy.simulate.tows import SurveyDesign, draw_tows
+from anchovy.stats.negative_binomial import fit_groups
+from anchovy.stats.resampling import Seed
 
 __all__ = ["estimate_betas", "simulate_betas"]
 

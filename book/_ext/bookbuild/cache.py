@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 import anchovy
-from anchovy.datasets import data_path
+from anchovy.papers import data_path
 
 
 def inputs_hash() -> str:

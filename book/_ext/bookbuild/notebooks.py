@@ -20,7 +20,7 @@ _INSTALL_CELL = """\
 # If it is missing, run this line in a cell, and then restart the kernel:
 #     {command}
 try:
-    import anchovy.ledger  # noqa: F401
+    import anchovy.papers.ledger  # noqa: F401
 except ModuleNotFoundError:
     raise ModuleNotFoundError("Install the book's package: see this cell's top.") from None"""
 _NUMBERS_NOTE = (

@@ -1,0 +1,13 @@
+"""From trawled fish to the eggs that a tonne of them spawns in a day."""
+
+from anchovy.adults.parameters import AdultParameters, adult_parameters, bootstrap_adults
+from anchovy.adults.samples import AdultSamples, Line, prepare_adults
+
+__all__ = [
+    "AdultParameters",
+    "AdultSamples",
+    "Line",
+    "adult_parameters",
+    "bootstrap_adults",
+    "prepare_adults",
+]

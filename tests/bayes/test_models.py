@@ -1,0 +1,230 @@
+"""Runs on the pinned PyMC 5 and ArviZ 0.x, and again on PyMC 6 and ArviZ 1."""
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+import pytest
+import xarray as xr
+from conftest import TEMPLATES
+from scipy import integrate, optimize, special, stats
+
+from anchovy.adults import adult_parameters, prepare_adults
+from anchovy.bayes import (
+    Posterior,
+    Sampler,
+    adult_model,
+    comparison,
+    egg_data,
+    egg_larva_model,
+    egg_model,
+    parker_model,
+    posterior_biomass,
+    predictive_draws,
+    production_model,
+    with_priors,
+    years_model,
+)
+from anchovy.bayes._tow_effect import _digamma, tows_log_likelihood
+from anchovy.eggs import prepare_eggs
+from anchovy.errors import ConvergenceWarning, InputError
+from anchovy.larvae import fit_pareto, standing_stock
+from anchovy.papers import Printed, load_table, parker1980
+from anchovy.stats import Estimate
+
+pytestmark = pytest.mark.filterwarnings("error::anchovy.errors.ConvergenceWarning")
+TABLE2 = load_table("picquelle1983", "table2")
+
+
+@pytest.fixture(scope="module")
+def tow_likelihood():
+    eggs, mean, variances = pt.dmatrix(), pt.dmatrix(), pt.dvector()
+    value = tows_log_likelihood(eggs, mean, pt.ones(eggs.shape[0]), variances[0], variances[1])
+    outputs = [value, *pytensor.grad(value, [mean, variances])]
+    return pytensor.function([eggs, mean, variances], outputs, mode="FAST_COMPILE")
+
+
+@pytest.fixture(scope="module")
+def egg_sampler(survey):
+    return Sampler(egg_model(prepare_eggs(survey.eggs)))
+
+
+@pytest.fixture(scope="module")
+def pareto_sampler():
+    return Sampler(production_model(TABLE2.age_days, TABLE2.production, 2.91))
+
+
+@pytest.mark.parametrize("eggs", [[0, 0, 0], [0, 14, 2], [900, 350, 0], [5, 4, 6]])
+@pytest.mark.parametrize("variances", [(2, 2), (0.01, 1), (3, 0.005), (0.3, 6)])
+def test_the_tow_effect_is_integrated_out_correctly(tow_likelihood, eggs, variances):
+    eggs, mean = np.array([eggs], dtype=float), np.array([[7.0, 6.0, 5.0]])
+    a, k = 1 / np.array(variances)
+    log_u = np.linspace(-60, 8, 40_001)
+    u = np.exp(log_u)
+    counts = stats.nbinom.logpmf(eggs, k, k / (k + np.maximum(u[:, None] * mean, 1e-13))).sum(
+        axis=1
+    )
+    log_density = counts + stats.gamma.logpdf(u, a, scale=1 / a) + log_u
+    exact = np.log(integrate.trapezoid(np.exp(log_density - log_density.max()), log_u))
+    exact += log_density.max() + special.gammaln(eggs + 1).sum()
+    assert tow_likelihood(eggs, mean, variances)[0] == pytest.approx(exact, abs=0.005)
+
+
+def test_the_kernel_gives_its_own_gradient_and_ignores_padding(tow_likelihood):
+    eggs, point = np.array([[3.0, 0, 11], [0, 1, 0]]), np.array([7, 6, 5, 4, 3, 2, 1.5, 0.8])
+
+    def evaluate(x):
+        return tow_likelihood(eggs, x[:6].reshape(2, 3), x[6:])
+
+    value, by_mean, by_variance = evaluate(point)
+    numeric = optimize.approx_fprime(point, lambda x: evaluate(x)[0], 1e-6)
+    assert [*by_mean.ravel(), *by_variance] == pytest.approx(numeric, abs=0.005)
+    padded = [np.pad(x, [(0, 0), (0, 1)]) for x in (eggs, point[:6].reshape(2, 3))]
+    assert tow_likelihood(*padded, point[6:])[0] == pytest.approx(value)
+
+
+def test_the_kernels_digamma_agrees_with_scipy():
+    points = np.geomspace(1e-6, 1e6, 60)
+    np.testing.assert_allclose([_digamma(x) for x in points], special.digamma(points), atol=1e-9)
+
+
+def test_the_station_models_recover_the_simulated_truth(survey, egg_sampler):
+    adults = prepare_adults(survey.adults)
+    posterior = posterior_biomass(
+        egg_sampler.sample(1, draws=1000, tune=400),
+        Sampler(adult_model(adults)).sample(2, draws=1000),
+        survey.area_m2,
+    )
+    for name, truth in survey.truth.items():
+        assert abs(np.median(posterior[name]) - truth) < 3 * posterior[name].std()
+    classical = adult_parameters(adults)
+    for name in ("weight", "sex_ratio", "spawning_fraction"):
+        assert posterior[name].std() == pytest.approx(getattr(classical, name).se, rel=0.2)
+
+
+def test_one_compiled_model_fits_another_survey(egg_sampler, reference_eggs):
+    data = egg_data(prepare_eggs(reference_eggs))
+    posterior = egg_sampler.sample(1, data)
+    assert posterior.interval("p0")[0] < 200 < posterior.interval("p0")[1]
+    assert posterior.interval("z")[0] < 0.3 < posterior.interval("z")[1]
+    pinned = egg_sampler.sample(1, data | with_priors(z=(0.6, 0.01)))
+    assert np.median(pinned["z"]) == pytest.approx(0.6, abs=0.02)
+
+
+def test_log_errors_agree_with_the_log_linear_fit_under_flat_priors(pareto_sampler):
+    flat = with_priors(beta=(2.0, 10.0), p_h=(100.0, 10.0), scatter=(0.5, 10.0))
+    line = fit_pareto(TABLE2.age_days, TABLE2.production, 2.91, "log").beta
+    low, high = pareto_sampler.sample(1, flat).interval("beta")
+    half_width = stats.t.ppf(0.975, 10) * line.se
+    assert (low, high) == pytest.approx(
+        (line.value - half_width, line.value + half_width), abs=0.12
+    )
+
+
+def test_importance_sampling_agrees_with_refitting(pareto_sampler, monkeypatch):
+    posterior = pareto_sampler.sample(1)
+    shortcut = comparison.leave_one_out(pareto_sampler, posterior, 1)
+    monkeypatch.setattr(comparison, "MAX_PARETO_K", -np.inf)
+    refits = comparison.leave_one_out(pareto_sampler, posterior, 1)
+    assert refits.refitted.all() and not shortcut.refitted.all()
+    np.testing.assert_allclose(shortcut.elpd, refits.elpd, atol=0.25)
+
+
+def test_predictive_draws_use_the_posterior_and_leave_the_model_usable(pareto_sampler):
+    posterior = pareto_sampler.sample(1)
+    spreads = []
+    for given in (None, posterior):
+        draws = predictive_draws(pareto_sampler.model, ["production"], 1, given, draws=100)
+        assert draws["production"].shape == (100, 12)
+        spreads.append(np.log(draws["production"][:, 5]).std())
+    # The prior's log SD is over 3, and a fit to twelve points leaves far less.
+    assert spreads[0] > 2.5 and spreads[1] < 1
+    assert np.array_equal(pareto_sampler.sample(1)["beta"], posterior["beta"])
+    with pytest.raises(InputError, match="no data or prior named gamma_prior"):
+        pareto_sampler.sample(1, with_priors(gamma=(1, 1)))
+
+
+def test_a_prior_of_the_wrong_shape_is_refused(pareto_sampler):
+    with pytest.raises(InputError, match=r"beta_prior must have the shape \(2,\)"):
+        pareto_sampler.sample(1, {"beta_prior": [1.0]})
+
+
+def test_a_short_run_warns(pareto_sampler):
+    with pytest.warns(ConvergenceWarning, match="do not trust this posterior"):
+        pareto_sampler.sample(1, draws=30)
+
+
+def test_each_diagnostic_can_fail():
+    noise = np.random.default_rng(0).normal(size=(4, 1000))
+
+    def problems(values, divergences=0):
+        return " ".join(
+            Posterior(xr.Dataset({"x": (("chain", "draw"), values)}), divergences).problems
+        )
+
+    assert problems(noise) == ""
+    assert "2 divergences" in problems(noise, 2)
+    assert "R-hat" in problems(noise + np.arange(4)[:, None])
+    assert "effective sample size" in problems(noise[:, :50])
+
+
+def test_parker_blind_reading_has_the_conjugate_posterior():
+    inputs = parker1980.model_inputs(Printed.load("parker1980"))
+    posterior = Sampler(parker_model(**inputs)).sample(1)
+    assert posterior["called_day1"].mean(axis=0) == pytest.approx([6 / 23, 17 / 21], abs=0.01)
+    assert posterior.interval("biomass_t")[0] > 0
+
+
+def test_the_joint_model_computes_equations_13_and_14():
+    model = egg_larva_model(
+        p0=Estimate(60, 200),
+        z=Estimate(0.158, 0.011),
+        correlation=0.8,
+        daily_fecundity=Estimate(3.25e7, 9e12),
+        age_days=TABLE2.age_days,
+        production=TABLE2.production,
+        hatch_age_days=2.91,
+        max_age_days=30,
+        area_m2=2e11,
+        tonnes_per_standing_larva=7e-8,
+    )
+    draws = predictive_draws(model, ["p_h", "beta", "census_t"], seed=1, draws=20)
+    expected = 2e11 * 7e-8 * standing_stock(draws["p_h"], draws["beta"], 2.91, 30)
+    np.testing.assert_allclose(draws["census_t"], expected, rtol=1e-6)
+
+
+def test_yearly_values_are_drawn_from_their_exact_conditional():
+    model = pm.do(years_model([1, 2], [1.0, 2.0], [0.3, 0.4]), {"mean_beta": 1.5, "spread": 0.4})
+    draws = pm.draw(model["beta"], 4000, random_seed=1, mode="FAST_COMPILE")
+    assert draws.mean(axis=0) == pytest.approx([1.18, 1.75], abs=0.02)
+    assert draws.std(axis=0) == pytest.approx([0.24, 0.08**0.5], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys"),
+    [
+        (["eggs", TEMPLATES / "simulated_eggs.csv"], ["p0", "z"]),
+        (["larvae", TEMPLATES / "larvae_1982.csv", "--hatch-age", 2.91], ["p_h", "beta"]),
+        (["biomass", "--summary", TEMPLATES / "summary_1982.csv"], ["biomass_t"]),
+        (
+            [
+                "biomass",
+                "--area-km2",
+                24695,
+                "--eggs",
+                TEMPLATES / "simulated_eggs.csv",
+                "--adults",
+                TEMPLATES / "simulated_adults.csv",
+            ],
+            ["p0", "weight", "biomass_t"],
+        ),
+    ],
+    ids=["eggs", "larvae", "summary", "survey"],
+)
+def test_commands_add_a_posterior(run_json, arguments, keys):
+    result = run_json(*arguments, "--bayes", "--seed", 1)
+    for key in keys:
+        posterior = result["posterior"][key]
+        assert posterior["interval"][0] < result[key] < posterior["interval"][1]
+        assert posterior["interval"][0] < posterior["median"] < posterior["interval"][1]
+        assert posterior["r_hat"] <= 1.01 and posterior["ess"] >= 400

@@ -1,0 +1,119 @@
+"""The book's extension, on a one-page book that uses a copy of the package and its data."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from bookbuild.inline_values import expand
+from bookbuild.notebooks import plain_notebook
+from conftest import ROOT
+
+PAGE = """---
+jupytext:
+  text_representation: {extension: .md, format_name: myst}
+kernelspec: {name: python3, display_name: Python 3, language: python}
+---
+
+# A chapter
+
+```{code-cell} ipython3
+from anchovy.papers import reproduce
+
+with open("runs.log", "a") as log:
+    log.write("x")
+biomass = next(row.computed for row in reproduce("parker1980") if row.address == "biomass")
+```
+
+The stock weighs {calc}`biomass / 1000:.0f` thousand tonnes.
+
+```{solution-start}
+```
+
+A secret.
+
+```{solution-end}
+```
+"""
+
+
+@pytest.fixture
+def project(tmp_path):
+    for folder in ("anchovy", "data", "book/_ext", "book/_static"):
+        shutil.copytree(
+            ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
+    (tmp_path / "book/page.md").write_text(PAGE)
+    return tmp_path
+
+
+def build(project):
+    command = [
+        sys.executable,
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+        ".",
+        "-W",
+    ]
+    environment = os.environ | {"PYTHONPATH": str(project), "PYTHONDONTWRITEBYTECODE": "1"}
+    result = subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return (project / "_build/html/book/page.html").read_text(encoding="utf-8")
+
+
+def change(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def notebook_text(project, name):
+    notebook = nbformat.read(project / f"_build/html/notebooks/{name}.ipynb", 4)
+    return "\n".join(cell.source for cell in notebook.cells)
+
+
+def test_no_old_number_survives_and_prose_does_not_rerun(project):
+    page = build(project)
+    assert ">724</span>" in page and "colab" not in page.lower()
+    assert "secret" in notebook_text(project, "page-solutions")
+    assert "secret" not in notebook_text(project, "page")
+
+    change(project / "book/page.md", "The stock weighs", "It weighs")
+    change(project / "_config.yml", '  url: ""', "  url: https://github.com/OWNER/NAME")
+    assert "github/OWNER/NAME/blob/gh-pages/notebooks/page.ipynb" in build(project)
+    assert "It weighs 724 thousand" in notebook_text(project, "page")
+    assert "git+https://github.com/OWNER/NAME" in notebook_text(project, "page")
+    assert (project / "book/runs.log").read_text() == "x"
+
+    change(project / "data/parker1980/values.csv", "2.321e13", "4.642e13")
+    assert ">1448</span>" in build(project)
+
+    change(project / "anchovy/units.py", "GRAMS_PER_TONNE = 1e6", "GRAMS_PER_TONNE = 4e6")
+    assert ">362</span>" in build(project)
+    assert "It weighs 362 thousand" in notebook_text(project, "page")
+
+
+def test_a_cell_that_fails_stops_the_build(project):
+    change(project / "book/page.md", '"parker1980"', '"nobody1980"')
+    with pytest.raises(AssertionError, match="nobody1980"):
+        build(project)
+
+
+def test_a_value_is_taken_after_the_cell_above_it():
+    cell = "```{code-cell}\nx = %d\n```\n"
+    page = expand(f"{cell % 1}{{calc}}`x`\n{cell % 2}{{calc}}`x`\n", "page")
+    assert page.index("x = 1") < page.index("glue(") < page.index("x = 2") < page.rindex("glue(")
+    assert "{calc}" not in page
+
+
+def test_syntax_with_no_plain_form_stops_the_export():
+    notebook = nbformat.v4.new_notebook(
+        cells=[nbformat.v4.new_markdown_cell("See {ref}`elsewhere`.")]
+    )
+    with pytest.raises(ValueError, match="no plain Markdown form"):
+        plain_notebook(notebook, {}, solutions=True)

@@ -1,0 +1,177 @@
+"""The built site in Chromium, with every outside request blocked. Run with `make test-site`."""
+
+import os
+import shutil
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+from conftest import ROOT
+from playwright.sync_api import expect, sync_playwright
+
+from anchovy.papers import Printed, picquelle1983
+from anchovy.papers.lo1989 import printed_planner
+
+pytestmark = pytest.mark.site
+
+SITE = ROOT / "_build" / "html"
+PAGES = sorted(path.stem for path in (ROOT / "book").glob("*.md"))
+DESKTOP, PHONE = 1280, 375
+KINDS = ("Recomputed.", "Other data.", "Simulated.", "From the text.")
+TABLES_AND_FIGURES = {"richardson1981": (3, 10), "picquelle1983": (4, 11), "lo1989": (9, 9)}
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.fixture(scope="module")
+def address():
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "install Chromium, or set CHROMIUM to its path"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Open a page. The test then fails on any outside request, script error or missing file."""
+    problems, pages = [], []
+
+    def block(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def visit(name, width=DESKTOP):
+        page = browser.new_page(viewport={"width": width, "height": 900})
+        pages.append(page)
+        page.route(lambda url: not url.startswith(address), block)
+        page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
+        page.on(
+            "response", lambda reply: reply.status < 400 or problems.append(f"missing: {reply.url}")
+        )
+        page.goto(f"{address}book/{name}.html")
+        page.evaluate(
+            "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
+        )
+        return page
+
+    yield visit
+    for page in pages:
+        page.close()
+    assert problems == []
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+@pytest.mark.parametrize("name", PAGES)
+def test_page_renders(visit, name, width):
+    page = visit(name, width)
+    page.evaluate("document.querySelectorAll('article details').forEach(x => x.open = true)")
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert page.evaluate("[...document.images].filter(x => !x.naturalWidth).map(x => x.src)") == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    # The theme hides what overflows the article, so text could be cut off with no scroll bar.
+    assert (
+        page.evaluate("(x => x.scrollWidth - x.clientWidth)(document.querySelector('article'))")
+        <= 1
+    )
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    path = SITE / "book" / f"{name}.html"
+    for link in parsed(path).select("a[href]"):
+        url = urlsplit(link["href"])
+        if not url.scheme:
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            assert target.exists(), link["href"]
+            assert not url.fragment or parsed(target).find(id=unquote(url.fragment)), link["href"]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_outputs_are_clean_and_figures_declare_their_kind(name):
+    article = BeautifulSoup(str(parsed(SITE / "book" / f"{name}.html").article), "html.parser")
+    assert not article.select(".text_plain, .stderr, .traceback")
+    for image in article.select("img"):
+        assert len(image["alt"].split()) > 5
+        assert image.find_parent("figure").figcaption.get_text().strip().startswith(KINDS)
+    for code in article.select("pre, code, script, .math, .sig"):
+        code.decompose()
+    words = article.get_text(" ")
+    assert not [
+        mark for mark in ("$", "{calc}", "{glue", "np.float", " nan ", "**") if mark in words
+    ]
+
+
+def test_all_16_tables_and_30_figures_have_their_anchor():
+    found = {"table": 0, "figure": 0}
+    for paper, counts in TABLES_AND_FIGURES.items():
+        page = parsed(SITE / "book" / f"{paper}.html")
+        for kind, count in zip(found, counts, strict=True):
+            for number in range(1, count + 1):
+                anchor = page.find(id=f"{paper}-{kind}-{number}")
+                holder = anchor if anchor.name in ("section", "figure") else anchor.parent
+                assert holder.find("table" if kind == "table" else "img")
+                assert f"{kind.capitalize()} {number}" in holder.get_text()
+                found[kind] += 1
+    assert found == {"table": 16, "figure": 30}
+
+
+def test_search(visit):
+    page = visit("index")
+    page.locator(".search-button__button:visible").first.click()
+    page.locator("input[type=search]:visible").fill("planimeter")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*=richardson1981]").first).to_be_visible()
+
+
+def test_the_menu_on_a_phone(visit):
+    page = visit("index", PHONE)
+    page.locator(".primary-toggle:visible").click()
+    page.locator("nav a[href='parker1980.html']:visible").click()
+    expect(page.locator("article h1")).to_contain_text("Parker")
+
+
+def test_a_solution_unfolds(visit):
+    solution = visit("parker1980").locator("details.solution").first
+    expect(solution.locator("p").first).to_be_hidden()
+    solution.locator("summary").first.click()
+    expect(solution.locator("p").first).to_be_visible()
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_every_slider_moves_its_chart(visit, width):
+    explorers = visit("explorers", width).locator(".explorer").all()
+    assert len(explorers) == 3
+    for explorer in explorers:
+        for slider in explorer.locator("input").all():
+            before = explorer.locator("svg").first.inner_html()
+            slider.press("ArrowLeft")
+            assert explorer.locator("svg").first.inner_html() != before
+
+
+def test_the_explorers_show_the_packages_values(visit):
+    page = visit("explorers")
+    cv = picquelle1983.biomass(Printed.load("picquelle1983")).cv
+    expect(page.locator("#variance-budget .sentence")).to_contain_text(f"CV {cv:.3f}")
+    page.locator("#tows-and-power input").first.press("ArrowRight")
+    tows = printed_planner().tows_for_power(2.5, 3.0, 0.9)
+    expect(page.locator("#tows-and-power .sentence")).to_contain_text(f"needs {tows} positive")

@@ -1,0 +1,27 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+from conftest import ROOT
+from hatchling.builders.wheel import WheelBuilder
+
+from anchovy.papers import reproduce
+
+
+def test_the_wheel_carries_its_data_and_runs_outside_the_checkout(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(tmp_path / "installed")
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "installed")}
+        return subprocess.check_output(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, text=True
+        )
+
+    assert python("-c", "import anchovy.papers.datasets as d; print(d.data_path())").startswith(
+        str(tmp_path.resolve())
+    )
+    rows = json.loads(python("-m", "anchovy", "reproduce", "--json"))
+    assert [row["verdict"] for row in rows] == [row.verdict for row in reproduce()]
