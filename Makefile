@@ -3,7 +3,8 @@ BIN := .venv/bin
 READY := .venv/.installed
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
-.PHONY: book test test-site test-next lint lab pdf bench study clean
+.PHONY: book test test-site test-released test-next test-lowest lint lab pdf bench study posteriors \
+  mackerel clean
 
 book: $(READY)
 	$(BUILD) --quiet
@@ -15,6 +16,17 @@ test: $(READY)
 # Needs Chromium or Chrome on the PATH, or its path in CHROMIUM.
 test-site: book
 	$(BIN)/python -m pytest -m site
+
+# The chapters of the last release, as a reader saved them. ONLY takes a pytest -k expression.
+test-released: $(READY)
+	$(BIN)/python -m pytest -m released -k "$(ONLY)"
+
+test-lowest: $(READY)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --python .venv-lowest --resolution lowest-direct --editable ".[mackerel]" \
+	  "pytest>=9" "statsmodels>=0.14.4" "hatchling>=1.27" "jupytext>=1.17" "beautifulsoup4>=4.12"
+	.venv-lowest/bin/python -m pytest --ignore tests/book
 
 # The Bayesian tests on PyMC 6 and ArviZ 1, which need Python 3.12 or later.
 NEXT_PYTHON ?= python3.12
@@ -28,13 +40,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/python book/_ext/lint_chapters.py
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # Copies are never overwritten, so your edits are safe. Delete one to get it afresh.
 lab: book
-	@mkdir -p notebooks
-	@for file in _build/html/notebooks/*.ipynb; do \
-	  test -e "notebooks/$$(basename $$file)" || cp "$$file" notebooks/; done
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/python book/_ext/lab.py
 
 pdf: $(READY)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || \
@@ -47,6 +57,14 @@ bench: $(READY)
 
 study: $(READY)
 	$(BIN)/python -m anchovy.studies.intervals
+
+posteriors: $(READY)
+	$(BIN)/python -m anchovy.studies.posteriors
+
+# Downloads the agency's files, unless FROM names a folder that has them.
+mackerel: $(READY)
+	$(BIN)/python -m anchovy.studies.mackerel $(FROM)
+	$(BIN)/python -m anchovy.plotting.overview book/_static/overview.png
 
 clean:
 	rm -rf _build

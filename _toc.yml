@@ -14,6 +14,10 @@ parts:
     chapters:
       - file: book/bayes_eggs
       - file: book/bayes_larvae
+  - caption: Testing the methods
+    chapters:
+      - file: book/ageing
+      - file: book/real_surveys
       - file: book/intervals
   - caption: Putting it to work
     chapters:

@@ -9,23 +9,34 @@ import sys
 from anchovy._moved import MovedModules
 from anchovy.adults import adult_parameters, prepare_adults
 from anchovy.biomass import spawning_biomass
-from anchovy.eggs import egg_production, prepare_eggs
+from anchovy.eggs import egg_production, egg_series, prepare_eggs
 from anchovy.larvae import fit_pareto
-from anchovy.readers import FileOptions, read_adults, read_eggs, read_larvae, read_summary
+from anchovy.readers import (
+    FileOptions,
+    read_adults,
+    read_development,
+    read_eggs,
+    read_larvae,
+    read_summary,
+)
+from anchovy.report import analyse_survey
 from anchovy.stats import Estimate
 from anchovy.survey import bootstrap_survey, survey_biomass
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Estimate",
     "FileOptions",
     "adult_parameters",
+    "analyse_survey",
     "bootstrap_survey",
     "egg_production",
+    "egg_series",
     "fit_pareto",
     "prepare_adults",
     "prepare_eggs",
     "read_adults",
+    "read_development",
     "read_eggs",
     "read_larvae",
     "read_summary",

@@ -3,16 +3,57 @@
 The readers index a frame by its line in the file, so the same errors then name that line.
 """
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from anchovy import _validate, doubts
 from anchovy._validate import FloatArray
 from anchovy.errors import InputError
 
-_ROWS_NAMED = 8
+
+def plain_name(text: str) -> str:
+    """Lower case, with an underscore for any run of spaces and punctuation."""
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).casefold()).strip("_")
+
+
+def as_frame(
+    table: Any, names: Sequence[str], pattern: re.Pattern[str] | None = None
+) -> pd.DataFrame:
+    """A frame, a dict of lists or a list of dicts, with its headers matched as a file's are."""
+    if isinstance(table, Mapping | list | np.ndarray):
+        try:
+            table = pd.DataFrame(table)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"these columns do not make a table: {error}") from None
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(
+            f"expected a table, such as a data frame; got {type(table).__name__}. Open a file with "
+            "one of the read functions first"
+        )
+    if any(name in names and name not in table for name in table.index.names):
+        table = table.reset_index()
+    plain = {header: plain_name(str(header)) for header in table if header not in names}
+    ours = {
+        header: name
+        for header, name in plain.items()
+        if (name in names or (pattern and pattern.fullmatch(name))) and name not in table
+    }
+    table = table.rename(columns=ours) if ours else table
+    for name in set(table.columns[table.columns.duplicated()]) & {*names, *ours.values()}:
+        raise InputError(f"column {name} appears more than once")
+    unused = {header: name for header, name in plain.items() if header not in ours}
+    doubts.passed_over(unused, set(names) - set(table))
+    # The next step reads the same table, and should not repeat the warning.
+    alike = [
+        x for x, name in unused.items() if doubts.resembles_optional(name, set(names) - set(table))
+    ]
+    return table.drop(columns=alike) if alike else table
 
 
 def require(frame: pd.DataFrame, columns: Sequence[str]) -> None:
@@ -24,21 +65,8 @@ def require(frame: pd.DataFrame, columns: Sequence[str]) -> None:
 
 def refuse(frame: pd.DataFrame, bad: ArrayLike, column: str, cause: str) -> None:
     """Raise if any row is ``bad``."""
-    rows = frame.loc[np.asarray(bad, dtype=bool), column]
-    if rows.empty:
-        return
-    where = ", ".join(map(str, rows.index[:_ROWS_NAMED]))
-    if len(rows) > _ROWS_NAMED:
-        where += f" and {len(rows) - _ROWS_NAMED} more"
-    first = rows.iloc[0]
-    found = (
-        ""
-        if pd.isna(first)
-        else f" (found {first!r})"
-        if isinstance(first, str)
-        else f" (found {first:g})"
-    )
-    raise InputError(f"column {column}, {frame.index.name or 'row'} {where}: {cause}{found}")
+    if np.any(bad):
+        raise InputError(_validate.where(frame, bad, column, cause))
 
 
 def numbers(
@@ -46,11 +74,13 @@ def numbers(
 ) -> FloatArray:
     """A column of positive numbers."""
     blank = frame[column].isna().to_numpy()
-    values = pd.to_numeric(frame[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    cells = pd.Series(_validate.in_units(f"column {column}", frame[column]))
+    values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     refuse(frame, ~blank & ~np.isfinite(values), column, "not a finite number")
     if not blank_ok:
         refuse(frame, blank, column, "the value is missing, and a missing value is never a zero")
-    refuse(frame, values < 0, column, "must not be negative")
+    cause = "must not be negative. If it is a code for a missing value, declare it (--missing)"
+    refuse(frame, values < 0, column, cause)
     if not zero_ok:
         refuse(frame, values == 0, column, "must be above 0")
     return values
@@ -62,9 +92,39 @@ def groups(frame: pd.DataFrame, column: str) -> np.ndarray:
     return pd.factorize(frame[column])[0]
 
 
+def one_for_each(frame: pd.DataFrame, column: str, station: np.ndarray) -> np.ndarray:
+    """The position of each station's first row, for a column that must not vary within one."""
+    first = np.unique(station, return_index=True)[1]
+    codes = pd.factorize(frame[column])[0]
+    refuse(frame, codes != codes[first][station], column, "differs between rows of one station")
+    return first
+
+
 def choices(frame: pd.DataFrame, column: str, allowed: Sequence[str]) -> np.ndarray:
     """A column of codes, with "" where it is blank. True and False count as yes and no."""
     codes = frame[column].astype(object).where(frame[column].notna(), "")
-    codes = codes.map(lambda code: ("yes" if code else "no") if isinstance(code, bool) else code)
-    refuse(frame, ~codes.isin(["", *allowed]), column, f"must be one of {', '.join(allowed)}")
+    codes = codes.map(lambda code: _meaning(code, allowed))
+    cause = f"must be one of {', '.join(allowed)}. Translate other codes (--code)"
+    refuse(frame, ~codes.isin(["", *allowed]), column, cause)
     return codes.to_numpy(dtype=str)
+
+
+def plain_code(code: object) -> str:
+    # A spreadsheet may have saved the code 2 as 2.0.
+    return str(code).strip().lower().removesuffix(".0")
+
+
+def spellings(allowed: Sequence[str]) -> dict[str, str]:
+    """Other spellings of these codes that have one possible meaning.
+
+    Numbers for the sexes or for follicles are not among them.
+    """
+    if tuple(allowed) == ("yes", "no"):
+        return dict.fromkeys(["y", "true", "1"], "yes") | dict.fromkeys(["n", "false", "0"], "no")
+    known = {"f": "female", "m": "male", "u": "unknown", "n": "no", "false": "no"}
+    known |= {f"day{mark}{day}": f"day{day}" for mark in " -" for day in range(3)}
+    return {spelling: code for spelling, code in known.items() if code in allowed}
+
+
+def _meaning(code: object, allowed: Sequence[str]) -> str:
+    return code if code in allowed else spellings(allowed).get(plain_code(code), plain_code(code))  # type: ignore[return-value]

@@ -46,5 +46,7 @@ class MovedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def get_code(self, name: str) -> CodeType:
         """For ``python -m`` with an old path."""
-        source = f"import runpy; runpy.run_module({MOVED[name]!r}, run_name='__main__')"
+        source = (
+            f"import runpy; runpy.run_module({MOVED[name]!r}, run_name='__main__', alter_sys=True)"
+        )
         return compile(source, name, "exec")

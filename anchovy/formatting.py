@@ -1,6 +1,7 @@
 """Numbers as text, for tables and sentences."""
 
 import math
+from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 
 __all__ = ["like_printed", "number"]
@@ -29,6 +30,19 @@ def like_printed(printed: str, value: float | None = None) -> str:
     # A value far below the printed one still gets two significant digits.
     place = min(last_place - 1, computed.adjusted() - 1) if value else last_place - 1
     return _typeset(computed.quantize(Decimal(1).scaleb(place), context=Context(prec=400)))
+
+
+def markdown_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], notes: Iterable[str] = ()
+) -> str:
+    """How a result shows itself in a notebook: a column of names, and then numbers."""
+    body = [
+        [number(cell) if isinstance(cell, float) else str(cell).replace("|", "/") for cell in row]
+        for row in rows
+    ]
+    rule = [":--", *["--:"] * (len(header) - 1)]
+    lines = [f"| {' | '.join(cells)} |" for cells in [header, rule, *body]]
+    return "\n".join([*lines, "", *(f"- {note}" for note in notes)])
 
 
 def _typeset(decimal: Decimal) -> str:

@@ -1,47 +1,153 @@
 """The daily egg production method, from a survey's eggs and adults to its biomass."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from anchovy import _validate
-from anchovy.adults import AdultParameters, AdultSamples, bootstrap_adults
+from anchovy import _validate, doubts
+from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, bootstrap_adults
 from anchovy.biomass import biomass_from_draws, spawning_biomass
-from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs
-from anchovy.stats import Estimate, ProductEstimate
-from anchovy.stats.resampling import Seed
+from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs, egg_production
+from anchovy.errors import InputError
+from anchovy.stats import Estimate, ProductEstimate, resampling
+from anchovy.stats.uncertainty import Covariances, as_estimate, log_covariance
+from anchovy.units import M2_PER_KM2
 
 __all__ = ["bootstrap_survey", "survey_biomass"]
 
+#: Estimates by the names of ``spawning_biomass``, and their covariances, as ``read_summary`` gives.
+Summary = tuple[Mapping[str, Any], Covariances]
 
-def survey_biomass(eggs: EggProduction, adults: AdultParameters, area_m2: float) -> ProductEstimate:
+FACTORS = ("p0", "area", "weight", "sex_ratio", "fecundity", "spawning_fraction")
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The six factors of a biomass, of which those ``borrowed`` came from a summary."""
+
+    estimates: dict[str, Estimate]
+    covariances: dict[tuple[str, str], float]
+    borrowed: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def with_p0(self, p0: Estimate) -> "Factors":
+        return replace(self, estimates=self.estimates | {"p0": p0})
+
+    def biomass(self) -> ProductEstimate:
+        return spawning_biomass(**self.estimates, covariances=self.covariances)
+
+
+def survey_biomass(
+    eggs: EggProduction | None,
+    adults: AdultParameters | None,
+    area_m2: float | None = None,
+    *,
+    summary: Summary | None = None,
+) -> ProductEstimate:
     """Spawning biomass in tonnes, with its delta-method variance and budget.
 
-    ``area_m2`` is the area of the whole survey, stratum 0 included.
+    ``area_m2`` is the area of the whole survey, stratum 0 included. A ``summary`` supplies the
+    factors that the other arguments do not, such as adults from another year. Factors from
+    different sources are taken as independent.
     """
-    return spawning_biomass(p0=eggs.p0, area=Estimate(area_m2), **vars(adults))
+    return gather_factors(eggs, adults, area_m2, summary).biomass()
+
+
+def gather_factors(
+    eggs: EggProduction | Estimate | None,
+    adults: AdultParameters | None,
+    area_m2: float | None,
+    summary: Summary | None,
+) -> Factors:
+    own: dict[str, Any] = {"area": area_m2}
+    covariances: dict[tuple[str, str], float] = {}
+    if isinstance(eggs, Estimate):
+        own["p0"] = eggs
+    elif eggs is not None:
+        own["p0"] = (eggs if isinstance(eggs, EggProduction) else egg_production(eggs)).p0
+    if adults is not None:
+        adults = adults if isinstance(adults, AdultParameters) else adult_parameters(adults)
+        own |= vars(adults)
+        covariances |= adults.covariances
+    own = {name: own[name] for name in FACTORS if own.get(name) is not None}
+    given, given_covariances = summary or ({}, {})
+    borrowed = tuple(name for name in FACTORS if name in given and name not in own)
+    if lacking := [name for name in FACTORS if name not in own and name not in given]:
+        raise InputError(
+            f"nothing gives {', '.join(lacking)}. Add a summary with a row for each (--summary)"
+            + (", or give the area (--area-km2)" if "area" in lacking else "")
+        )
+    covariances |= {pair: x for pair, x in given_covariances.items() if set(pair) <= set(borrowed)}
+    if ("weight" in borrowed) != ("fecundity" in borrowed):
+        _validate.warn(
+            "weight and fecundity come from different fish. The biomass depends on their ratio, so "
+            "scale the borrowed one to this survey's females, or borrow both"
+        )
+    notes = []
+    if borrowed and own:
+        notes.append(f"taken from the summary: {', '.join(borrowed)}")
+    if unused := [name for name in given if name in own]:
+        notes.append(f"in the summary, but taken from the survey itself: {', '.join(unused)}")
+    estimates = {name: as_estimate(name, (dict(given) | own)[name]) for name in FACTORS}
+    return Factors(estimates, covariances, borrowed, tuple(notes))
+
+
+def survey_area_m2(eggs: EggSamples | None, stated_m2: float | None) -> float | None:
+    """The stated area, or else the one that the eggs' strata or boundary give."""
+    implied_m2 = None if eggs is None else eggs.area_m2
+    if stated_m2 and implied_m2 and abs(stated_m2 / implied_m2 - 1) > 0.02:
+        _validate.warn(
+            f"the survey's area is given as {stated_m2 / M2_PER_KM2:,.0f} km², which is used, but "
+            f"its strata or its boundary cover {implied_m2 / M2_PER_KM2:,.0f} km²"
+        )
+    return stated_m2 or implied_m2
 
 
 def bootstrap_survey(
-    eggs: EggSamples,
-    adults: AdultSamples,
-    area_m2: float,
-    model: EggModel = "nls",
+    eggs: EggSamples | None,
+    adults: AdultSamples | None,
+    area_m2: float | None = None,
+    model: EggModel | None = None,
     *,
     z_per_day: Estimate | float | None = None,
     adjust_day0: bool = False,
     replicates: int = 1000,
-    seed: Seed = 0,
+    seed: resampling.Seed = 0,
+    summary: Summary | None = None,
 ) -> pd.DataFrame:
     """Resample stations and trawls: a row for each replicate, with ``biomass_t`` and its factors.
 
-    The options are those of :func:`anchovy.eggs.bootstrap_eggs` and
-    :func:`anchovy.adults.bootstrap_adults`.
+    The options are those of :func:`~anchovy.eggs.bootstrap_eggs` and
+    :func:`~anchovy.adults.bootstrap_adults`. The factors that come from a ``summary`` are drawn
+    from a log-normal with their estimates and covariances.
     """
-    _validate.positive("area_m2", area_m2)
+    resampling.check_replicates(replicates)
     rng = np.random.default_rng(seed)
-    draws = bootstrap_eggs(eggs, model, z_per_day=z_per_day, replicates=replicates, seed=rng).join(
-        bootstrap_adults(adults, adjust_day0=adjust_day0, replicates=replicates, seed=rng),
-        how="inner",
-    )
-    factors = draws[["p0", "weight", "sex_ratio", "fecundity", "spawning_fraction"]]
-    return draws.assign(biomass_t=biomass_from_draws(area=area_m2, **factors))
+    parts = [pd.DataFrame(index=range(replicates))]
+    if eggs is not None:
+        parts.append(
+            bootstrap_eggs(eggs, model, z_per_day=z_per_day, replicates=replicates, seed=rng)
+        )
+    if adults is not None:
+        parts.append(
+            bootstrap_adults(adults, adjust_day0=adjust_day0, replicates=replicates, seed=rng)
+        )
+    draws = pd.concat(parts, axis=1, join="inner")
+
+    given, covariances = summary or ({}, {})
+    names = [x for x in FACTORS if x not in draws and (x != "area" or area_m2 is None)]
+    if lacking := [name for name in names if name not in given]:
+        raise InputError(f"nothing gives {', '.join(lacking)}; pass a summary that does")
+    if names:
+        borrowed = {name: as_estimate(name, given[name]) for name in names}
+        matrix = log_covariance(borrowed, covariances)
+        centre = np.log([x.value for x in borrowed.values()]) - np.diag(matrix) / 2
+        draws[names] = np.exp(rng.multivariate_normal(centre, matrix, len(draws)))
+    factors = dict(draws.filter(FACTORS))
+    if area_m2 is not None:
+        factors["area"] = _validate.positive("area_m2", area_m2)
+        doubts.outside("survey area", area_m2)
+    return draws.assign(biomass_t=biomass_from_draws(**factors))

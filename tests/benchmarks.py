@@ -3,20 +3,35 @@
 import logging
 import os
 import platform
+import tempfile
 import time
 import tracemalloc
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pymc as pm
-from oracles import bootstrap_by_curve_fit, catches_larva_by_larva
+import statsmodels.api as sm
+from oracles import bootstrap_by_curve_fit, catches_larva_by_larva, fit_by_glm
 
+import anchovy
 from anchovy.bayes import Sampler, egg_data, egg_model
-from anchovy.eggs import bootstrap_eggs, prepare_eggs
-from anchovy.papers import Printed
+from anchovy.eggs import bootstrap_eggs, merge_stages, prepare_eggs, stage_ages
+from anchovy.papers import Printed, data_path
 from anchovy.papers.lo1989 import simulation as lo
-from anchovy.simulate import CatchSimulator, draw_tows, simulate_betas, simulate_eggs
-from anchovy.studies.survey1982 import egg_truth, station_grid
+from anchovy.simulate import (
+    CatchSimulator,
+    StagedTruth,
+    draw_tows,
+    simulate_adults,
+    simulate_betas,
+    simulate_eggs,
+    simulate_stages,
+)
+from anchovy.studies import classroom, seas
+from anchovy.studies.mackerel import results, source
+from anchovy.studies.survey1982 import adult_truth, egg_truth, station_grid
 
 
 def best_time(work, repeats=3):
@@ -60,6 +75,81 @@ def bootstrap():
 
     compare("  the same", fast_s, "ten times the stations", best_time(work, 20)[0])
     print(f"  peak allocation at that size: {peak_mb(work):.0f} MB")
+
+
+def real_tows():
+    if folder := os.environ.get("ANCHOVY_RECORDS"):
+        tows = source.read_tows(source.fetch(Path(folder, "dfo_mackerel_eggs", "source")))
+        return merge_stages(tows, {5: 1})
+    print("ANCHOVY_RECORDS is not set, so 49 simulated surveys stand in for the real ones")
+    rng = np.random.default_rng(1)
+    return pd.concat(seas.mackerel_tows(rng)[0].assign(survey=i) for i in range(49))
+
+
+def series(tows):
+    def ours(rows=tows):
+        return anchovy.egg_series(rows, "survey", development=results.worley()).to_frame().p0
+
+    def plain():
+        rows = stage_ages(tows.assign(station=range(len(tows))), results.worley())
+        rows = rows.assign(eggs_m2=rows.eggs / rows.sampled_area_m2, group=1)
+        return [fit_by_glm(x, sm.families.Poisson())[0][0] for _, x in rows.groupby("survey")]
+
+    (fast_s, fast), (slow_s, slow) = best_time(ours), best_time(plain)
+    compare(f"{len(fast)} surveys, checked, aged and fitted", fast_s, "statsmodels", slow_s)
+    print(f"  largest relative difference in P0: {np.abs(fast / slow - 1).max():.1e}")
+    large = pd.concat(tows.assign(station=tows.station.astype(str) + f"#{i}") for i in range(10))
+    compare("  the same", fast_s, "ten times the tows", best_time(lambda: ours(large))[0])
+
+
+def report():
+    development = anchovy.read_development(data_path("templates", "simulated_development.csv"))
+    fish = anchovy.read_adults(data_path("templates", "simulated_adults.csv"))
+    for hour, size in [(22, 1000), (22, 10_000), (None, 1000), (None, 10_000)]:
+        sea = StagedTruth(development, 150, 0.4, spawning_hour=hour, most_eggs_sorted=200)
+        tows = simulate_stages(sea, size, 1)
+
+        def work(tows=tows, hour=hour):
+            options = {"development": development, "spawning_hour": hour, "area_m2": 1e11}
+            return anchovy.analyse_survey(tows, fish, **options).to_html()
+
+        seconds, _ = best_time(work, 1 if size > 1000 else 3)
+        print(f"Report on {size:,} tows, spawning hour {hour}: {seconds:.1f} s")
+
+
+def checks(real):
+    eggs = simulate_eggs(station_grid(), egg_truth(), seed=1)
+    large = pd.concat(eggs.assign(station=eggs.station + f"#{copy}") for copy in range(10))
+    with tempfile.TemporaryDirectory() as folder:
+        large.drop(columns=["day_class", "tow_hour"]).to_csv(f"{folder}/eggs.csv", index=False)
+        read_s, rows = best_time(lambda: anchovy.read_eggs(f"{folder}/eggs.csv"))
+    check_s, _ = best_time(lambda: anchovy.prepare_eggs(rows))
+    compare(f"Checking and preparing {len(rows):,} rows", check_s, "reading them", read_s)
+
+    def alarms(work, tables):
+        found = []
+        for table in tables:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                warnings.filterwarnings("ignore", ".*outside the development table")
+                work(table)
+            found.append([str(warning.message)[:90] for warning in caught])
+        return f"{sum(map(bool, found))} of {len(found)} {[x for x in found if x][:4]}"
+
+    def nightly(name):
+        stations, sea = seas.settings()[name]
+        return (simulate_eggs(stations, sea, seed) for seed in range(100))
+
+    def staged(development, **options):
+        return lambda rows: anchovy.prepare_eggs(rows, development=development, **options)
+
+    for name in seas.settings():
+        print(f"Warnings on sound tables, {name}:", alarms(anchovy.prepare_eggs, nightly(name)))
+    tables = (classroom.staged_survey(seed).eggs for seed in range(100))
+    print("  staged:", alarms(staged(classroom.development_table(), spawning_hour=22), tables))
+    tables = (simulate_adults(adult_truth(), seed).round(1) for seed in range(100))
+    print("  adults:", alarms(anchovy.adult_parameters, tables))
+    print("  mackerel:", alarms(staged(results.worley()), (x for _, x in real.groupby("survey"))))
 
 
 def larval_study():
@@ -113,5 +203,10 @@ def repeated_fits(fits=10):
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     bootstrap()
+    mackerel = real_tows()
+    checks(mackerel)
+    warnings.simplefilter("ignore", anchovy.errors.AnchovyWarning)
+    series(mackerel)
+    report()
     larval_study()
     repeated_fits()

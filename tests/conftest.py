@@ -1,14 +1,18 @@
 import json
+import os
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from anchovy.cli import main
+from anchovy.readers import read_development
 from anchovy.studies.survey1982 import simulate_survey
 
 ROOT = Path(__file__).resolve().parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
+CASES = FIXTURES / "simulated_cases"
 TEMPLATES = ROOT / "data" / "templates"
 
 
@@ -17,9 +21,11 @@ def records():
     """The path of a third-party record. These are not distributed with the project."""
 
     def find(name=""):
-        path = ROOT.parent / "shared" / "data" / name
+        if not (folder := os.environ.get("ANCHOVY_RECORDS")):
+            pytest.skip("ANCHOVY_RECORDS does not name a folder of the third-party records")
+        path = Path(folder) / name
         if not path.exists():
-            pytest.skip(f"{path.name}: the third-party records are not beside the checkout")
+            pytest.skip(f"ANCHOVY_RECORDS has no {name}")
         return path
 
     return find
@@ -33,6 +39,27 @@ def reference_eggs():
 @pytest.fixture(scope="session")
 def survey():
     return simulate_survey(1982)
+
+
+@pytest.fixture(scope="session")
+def development():
+    return read_development(TEMPLATES / "simulated_development.csv")
+
+
+@pytest.fixture
+def staged():
+    return pd.read_csv(TEMPLATES / "simulated_staged_eggs.csv")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "install Chromium, or set CHROMIUM to its path"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import statsmodels.api as sm
 from scipy import optimize
 
 
@@ -68,3 +69,28 @@ def catches_larva_by_larva(design, population, tows, rng):
     caught = rng.random(tow.size) < chance[tow, size_class]
     cell = positive[tow[caught]] * classes + size_class[caught]
     return np.bincount(cell, minlength=len(tows) * classes).reshape(-1, classes)
+
+
+def fit_by_glm(stages, family, z_start=0.5):
+    """Staged densities by statsmodels: Gauss-Newton, with the stage's integral as an offset.
+
+    ``stages`` has ``station``, ``group``, ``eggs_m2``, ``min_age_days`` and ``max_age_days``.
+    Returns each group's P0, Z, and the clustered standard errors of each ln P0 and of Z.
+    """
+    a, b, z = stages.min_age_days.to_numpy(), stages.max_age_days.to_numpy(), z_start
+    levels = pd.get_dummies(stages.group, dtype=float).to_numpy()
+
+    def log_integral(z):
+        return np.log((np.exp(-z * a) - np.exp(-z * b)) / z)
+
+    for _ in range(200):
+        slope = (log_integral(z + 1e-5) - log_integral(z - 1e-5)) / 2e-5
+        glm = sm.GLM(
+            stages.eggs_m2.to_numpy(), np.column_stack([levels, slope]), family, log_integral(z)
+        )
+        fit = glm.fit()
+        z += fit.params[-1]
+        if abs(fit.params[-1]) < 1e-7:
+            break
+    clusters = {"groups": pd.factorize(stages.station)[0], "use_correction": False}
+    return np.exp(fit.params[:-1]), z, glm.fit(cov_type="cluster", cov_kwds=clusters).bse

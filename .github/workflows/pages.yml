@@ -1,5 +1,4 @@
-# Builds the book and pushes it to the gh-pages branch. The site lives on a branch because Colab
-# opens the generated notebooks from there. In the repository's settings, serve Pages from it.
+# Builds the book and deploys it. In the repository's settings, set Pages' source to GitHub Actions.
 name: Publish the book
 
 on:
@@ -7,29 +6,44 @@ on:
     branches: [main]
   workflow_dispatch:
 
-permissions:
-  contents: write
-
 concurrency:
   group: pages
-  cancel-in-progress: true
+  cancel-in-progress: false
 
 jobs:
-  publish:
+  build:
     runs-on: ubuntu-latest
+    permissions:
+      contents: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
       - run: make test book
-      - name: Push the site
+      - uses: actions/upload-pages-artifact@v5
+        with:
+          path: _build/html
+      - name: Push the notebooks to the branch that Colab opens them from
         run: |
-          touch _build/html/.nojekyll
           git config user.name "$GITHUB_ACTOR"
           git config user.email "$(git log -1 --format=%ae)"
           git checkout --orphan gh-pages
-          git --work-tree=_build/html add --all --force
-          git commit --quiet --message "Publish $GITHUB_SHA"
+          git read-tree --empty
+          git --work-tree=_build/html add --force notebooks
+          git commit --quiet --message "Notebooks of $GITHUB_SHA"
           git push --force origin gh-pages
+
+  deploy:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v5

@@ -7,10 +7,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from anchovy.adults.samples import AdultSamples
+from anchovy import doubts
+from anchovy.adults.by_trawl import TOTALS
+from anchovy.adults.fecundity import solve_power
+from anchovy.adults.samples import BORROW, AdultSamples, prepare_adults
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate, resampling
 from anchovy.stats.resampling import Seed
+from anchovy.stats.uncertainty import estimates_table
 
 __all__ = ["AdultParameters", "adult_parameters", "bootstrap_adults"]
 
@@ -19,13 +23,25 @@ _BATCH = 200
 
 @dataclass(frozen=True)
 class AdultParameters:
-    """W in g, R by weight, F in eggs, S per day, and the covariance of each pair of them."""
+    """W in g, R by weight, F in eggs, S per day, and the covariance of each pair of them.
 
-    weight: Estimate
-    sex_ratio: Estimate
-    fecundity: Estimate
-    spawning_fraction: Estimate
+    A parameter is None if the samples were prepared as ``partial``, and do not give it.
+    """
+
+    weight: Estimate | None
+    sex_ratio: Estimate | None
+    fecundity: Estimate | None
+    spawning_fraction: Estimate | None
     covariances: Mapping[tuple[str, str], float]
+
+    def _repr_markdown_(self) -> str:
+        rows = {
+            "W, female weight (g)": self.weight,
+            "R, sex ratio": self.sex_ratio,
+            "F, batch fecundity (eggs)": self.fecundity,
+            "S, spawning fraction (per day)": self.spawning_fraction,
+        }
+        return estimates_table("Adults", rows)
 
 
 def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> AdultParameters:
@@ -37,11 +53,12 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     Parameters
     ----------
     samples
-        From :func:`anchovy.adults.samples.prepare_adults`.
+        From :func:`prepare_adults`, or a table that it takes with no options.
     adjust_day0
-        Count as many day-0 females in each trawl as it has day-1 females. Use this when females
-        on the point of spawning are caught too easily.
+        Count as many day-0 females in each trawl as one day of follicles shows. Use this when
+        females on the point of spawning are caught too easily.
     """
+    samples = as_samples(samples)
     totals, sizes = trawl_totals(samples, adjust_day0)
     means = totals.sum() / sizes.sum()
     trawls = (sizes > 0).sum()
@@ -49,17 +66,37 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     deviations = (totals - sizes * means) / sizes.sum() * np.sqrt(trawls / (trawls - 1))
     matrix = deviations.T @ deviations
 
-    line = samples.fecundity_line
+    if "fecundity" in matrix:
+        matrix.loc["fecundity", "fecundity"] += _regression_variance(samples)
+
+    estimates = {name: Estimate(means[name], matrix.loc[name, name]) for name in matrix}
+    doubts.about_factors(means.to_dict(), {})
+    return AdultParameters(
+        **dict.fromkeys(TOTALS) | estimates,
+        covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},
+    )
+
+
+def as_samples(samples: AdultSamples | pd.DataFrame) -> AdultSamples:
+    return samples if isinstance(samples, AdultSamples) else prepare_adults(samples)
+
+
+def _regression_variance(samples: AdultSamples) -> float:
+    """What the error of the fecundity regression adds to the variance of F."""
+    line, power = samples.fecundity_line, samples.fecundity_power
+    if power is not None and samples.females is not None:
+        weight_g = samples.females.ovary_free_weight_g
+        batch = power.predict(weight_g)
+        by_exponent = np.mean(batch * np.log(weight_g / power.centre_g))
+        return (
+            batch.mean() ** 2 * power.log_eggs_variance + by_exponent**2 * power.exponent_variance
+        )
+    if line is None:
+        return 0.0
     weighed = samples.trawls[samples.trawls.weighed > 0]
     distance_g = weighed.ovary_free_weight_g / weighed.weighed - line.mean_x
     line_variance = line.residual_variance / line.fish + distance_g**2 * line.slope_variance
-    relative_size = weighed.weighed / weighed.weighed.mean()
-    matrix.loc["fecundity", "fecundity"] += np.mean(relative_size**2 * line_variance)
-
-    return AdultParameters(
-        **{name: Estimate(means[name], matrix.loc[name, name]) for name in matrix},
-        covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},
-    )
+    return np.mean((weighed.weighed / weighed.weighed.mean()) ** 2 * line_variance)
 
 
 def bootstrap_adults(
@@ -71,46 +108,71 @@ def bootstrap_adults(
     refitted. The line that corrects hydrated weights stays as it is.
     """
     resampling.check_replicates(replicates)
-    rng = np.random.default_rng(seed)
+    rng, samples = np.random.default_rng(seed), as_samples(samples)
     totals, sizes = trawl_totals(samples, adjust_day0)
-    totals["fecundity"] = samples.trawls.ovary_free_weight_g
-    x, y = samples.fecundity_sample[["ovary_free_weight_g", "batch_fecundity"]].to_numpy().T
-
     batches = []
     for start in range(0, replicates, _BATCH):
-        size = min(_BATCH, replicates - start)
-        trawls = resampling.multiplicities(rng, size, len(totals))
-        females = resampling.multiplicities(rng, size, x.size) / x.size
+        trawls = resampling.multiplicities(rng, min(_BATCH, replicates - start), len(totals))
         means = (trawls @ totals) / (trawls @ sizes)
-        mean_x, mean_y = females @ x, females @ y
-        spread = females @ x**2 - mean_x**2
-        spread[spread < 1e-9 * x.var()] = np.nan
-        slope = (females @ (x * y) - mean_x * mean_y) / spread
-        batches.append(means.assign(fecundity=mean_y + slope * (means.fecundity - mean_x)))
+        if samples.fecundity_line is not None:
+            means["fecundity"] = _refitted_fecundity(samples, trawls, rng)
+        batches.append(means)
     draws = pd.concat(batches, ignore_index=True)
     return draws[resampling.successful(draws.where(draws > 0).to_numpy(), "trawls")]
 
 
+def _refitted_fecundity(
+    samples: AdultSamples, trawls: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """F for each row of ``trawls``, which says how often each trawl is drawn."""
+    x, y = samples.fecundity_sample[["ovary_free_weight_g", "batch_fecundity"]].to_numpy().T
+    drawn = resampling.multiplicities(rng, len(trawls), x.size) / x.size
+    with np.errstate(invalid="ignore"):
+        weighed = trawls @ samples.trawls.weighed.to_numpy(float)
+        if samples.fecundity_power is not None and samples.females is not None:
+            centre_g = samples.fecundity_power.centre_g
+            eggs, exponent = solve_power(np.log(x / centre_g), y, drawn)
+            times = trawls[:, samples.trawls.index.get_indexer(samples.females.trawl)]
+            sizes = samples.females.ovary_free_weight_g.to_numpy() / centre_g
+            return eggs * np.sum(times * sizes ** exponent[:, None], axis=1) / weighed
+        mean_x, mean_y = drawn @ x, drawn @ y
+        spread = drawn @ x**2 - mean_x**2
+        spread[spread < 1e-9 * x.var()] = np.nan
+        slope = (drawn @ (x * y) - mean_x * mean_y) / spread
+        mean_g = trawls @ samples.trawls.ovary_free_weight_g.to_numpy() / weighed
+        return mean_y + slope * (mean_g - mean_x)
+
+
 def trawl_totals(samples: AdultSamples, adjust_day0: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each trawl's mᵢ ȳᵢ and mᵢ of equation 6, with a column for each parameter."""
-    trawls, line = samples.trawls, samples.fecundity_line
-    read = trawls.read - trawls.day0 + trawls.day1 if adjust_day0 else trawls.read
-    eggs = line.intercept * trawls.weighed + line.slope * trawls.ovary_free_weight_g
-    columns = {
-        "weight": (trawls.weight_g, trawls.weighed, "weight_g", "weighed mature females"),
-        "sex_ratio": (trawls.female_g, trawls.sexed_g, "sex", "a sexed random sample"),
-        "fecundity": (eggs, trawls.weighed, "weight_g", "weighed mature females"),
-        "spawning_fraction": (trawls.day1, read, "spawning", "ovary readings of mature females"),
+    trawls, line = samples.trawls.astype(float), samples.fecundity_line
+    if "day1" in trawls:
+        trawls["day1"] /= samples.follicle_days
+    if adjust_day0:
+        if "day0" not in trawls:
+            raise InputError("the trawls' means are given, so day-0 females cannot be adjusted for")
+        trawls["read"] += trawls.day1 - trawls.day0
+    if line is not None and samples.fecundity_power is None:
+        trawls["eggs"] = line.intercept * trawls.weighed + line.slope * trawls.ovary_free_weight_g
+        trawls["fecund"] = trawls.weighed
+    totals, sizes = (
+        pd.DataFrame({name: trawls[TOTALS[name][part]] for name in samples.factors})
+        for part in (0, 1)
+    )
+    needs = {
+        "weight": ("weight_g", "weighed mature females"),
+        "sex_ratio": ("sex", "a sexed random sample"),
+        "fecundity": ("weight_g", "weighed mature females"),
+        "spawning_fraction": ("spawning", "ovary readings of mature females"),
     }
-    for _, size, column, what in columns.values():
-        if (size > 0).sum() < 2:
-            raise InputError(f"column {column}: 2 or more trawls must have {what}")
-    if not trawls.day1.any():
+    for name in sizes.columns[(sizes > 0).sum() < 2]:
+        advice = "" if sizes[name].any() else f". {BORROW}"
+        raise InputError("column {}: 2 or more trawls must have {}".format(*needs[name]) + advice)
+    empty = set(totals.columns[totals.sum() <= 0])
+    if "spawning_fraction" in empty:
         raise InputError("column spawning: no female is day1, so the spawning fraction would be 0")
-    if not trawls.female_g.any():
+    if "sex_ratio" in empty:
         raise InputError("column sex: the random sample has no females, so it gives no sex ratio")
-    if eggs.sum() <= 0:
+    if "fecundity" in empty:
         raise FitError("column batch_fecundity: its regression gives the average female no eggs")
-    totals = pd.DataFrame({name: parts[0] for name, parts in columns.items()}, dtype=float)
-    sizes = pd.DataFrame({name: parts[1] for name, parts in columns.items()}, dtype=float)
     return totals, sizes

@@ -1,25 +1,28 @@
 """Trawled fish: from one row for each fish to the totals of each trawl."""
 
-import warnings
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import stats
 
-from anchovy import _columns
-from anchovy._validate import FloatArray
-from anchovy.errors import AnchovyWarning, InputError
+from anchovy import _columns, _validate, doubts
+from anchovy.adults import by_trawl
+from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
+from anchovy.errors import InputError
+from anchovy.formatting import markdown_table
 
 __all__ = ["AdultSamples", "Line", "prepare_adults"]
 
+Fecundity = Literal["line", "power"]
+
+FACTORS = tuple(by_trawl.MEANS)
 #: The codes that each text column may hold. A blank means that it was not recorded.
 CODES = {
     "sex": ("female", "male", "unknown"),
     "mature": ("yes", "no"),
     "hydrated": ("yes", "no"),
-    "spawning": ("day0", "day1", "no"),
+    "spawning": ("day0", "day1", "day2", "follicles", "no"),
     "sample": ("random", "extra", "directed"),
 }
 REQUIRED = (
@@ -32,23 +35,9 @@ REQUIRED = (
     "ovary_free_weight_g",
     "batch_fecundity",
 )
-
-
-@dataclass(frozen=True)
-class Line:
-    """A least-squares line on ovary-free weight in g: equations 8 and 9 of the 1983 paper."""
-
-    intercept: float
-    slope: float
-    slope_variance: float
-    residual_variance: float
-    r_squared: float
-    mean_x: float
-    fish: int
-
-    def predict(self, ovary_free_weight_g: ArrayLike) -> FloatArray:
-        """The line's height at the given ovary-free weights."""
-        return self.intercept + self.slope * np.asarray(ovary_free_weight_g, dtype=float)
+#: The columns that a table may lack, if another source gives the parameters that need them.
+MAY_LACK = ("spawning", "ovary_free_weight_g", "batch_fecundity")
+BORROW = "A summary can supply it (--summary, or partial=True)"
 
 
 @dataclass(frozen=True)
@@ -60,25 +49,56 @@ class AdultSamples:
     trawls
         One row for each trawl. ``weighed`` counts the mature females with a usable weight, and
         ``weight_g`` and ``ovary_free_weight_g`` are their totals. ``read`` counts the mature
-        females whose ovaries were read, of which ``day0`` and ``day1`` had just spawned.
+        females whose ovaries were read, of which ``day0`` were about to spawn, and ``day1``
+        had the follicles that are counted.
         ``sexed`` counts the sexed random sample; it weighs ``sexed_g``, its females ``female_g``.
     fecundity_sample
         The ``ovary_free_weight_g``, corrected ``weight_g`` and ``batch_fecundity`` of each female
         whose batch was counted.
     weight_line, fecundity_line
-        Whole weight, and batch fecundity, against ovary-free weight.
+        Whole weight, and batch fecundity, against ovary-free weight; None where not fitted.
     notes
         Every fish that is left out of an estimate or has a value filled in, counted by cause.
+    factors
+        The parameters that these samples give.
+    follicle_days
+        How many days of spawning the counted follicles stand for.
+    fecundity_power, females
+        The power curve, if it takes the line's place, and the ``trawl`` and
+        ``ovary_free_weight_g`` of each female that it is averaged over.
+    weight_sample
+        The females behind ``weight_line``.
     """
 
     trawls: pd.DataFrame
     fecundity_sample: pd.DataFrame
-    weight_line: Line
-    fecundity_line: Line
+    weight_line: Line | None
+    fecundity_line: Line | None
     notes: tuple[str, ...]
+    factors: tuple[str, ...] = FACTORS
+    follicle_days: float = 1.0
+    fecundity_power: PowerCurve | None = None
+    females: pd.DataFrame | None = None
+    weight_sample: pd.DataFrame | None = None
+
+    @property
+    def plain(self) -> bool:
+        """Whether these are the paper's: every fish, day-1 follicles, and a straight line."""
+        lines = self.fecundity_line is not None and self.fecundity_power is None
+        return lines and self.factors == FACTORS and self.follicle_days == 1
+
+    def _repr_markdown_(self) -> str:
+        rows = [("Trawls", len(self.trawls)), ("Batches counted", len(self.fecundity_sample))]
+        return markdown_table(["Adult samples", "Number"], rows, self.notes)
 
 
-def prepare_adults(adults: pd.DataFrame) -> AdultSamples:
+def prepare_adults(
+    adults: pd.DataFrame,
+    *,
+    fecundity: Fecundity = "line",
+    follicle_days: float | None = None,
+    partial: bool = False,
+) -> AdultSamples:
     """Check a table of fish, correct the hydrated females' weights, and total each trawl.
 
     Parameters
@@ -89,30 +109,60 @@ def prepare_adults(adults: pd.DataFrame) -> AdultSamples:
         - ``trawl``: a name that no other trawl has.
         - ``sex``: female, male or unknown.
         - ``mature``, ``hydrated``: yes or no, for females.
-        - ``spawning``: day0, day1 or no, for the females whose ovaries were read.
-        - ``weight_g``, ``ovary_free_weight_g``.
+        - ``spawning``: for the females whose ovaries were read: day0, day1, day2 or no; or
+          follicles, where these were seen and not aged.
+        - ``weight_g``; ``ovary_free_weight_g`` or ``ovary_weight_g``.
         - ``batch_fecundity``: eggs in the batch, for the females in which it was counted.
         - ``sample`` (optional): random; extra, for females added at random to reach a quota, which
           stay out of the sex ratio; or directed, for fish picked for their condition, which serve
           only the two regressions.
+
+        Or one row for each ``trawl``, with its number of mature ``females`` and its means:
+        ``weight_g``, ``sex_ratio``, ``batch_fecundity`` and ``spawning_fraction`` (per day). R is
+        weighted by ``sample_weight_g``, if that is given.
+    fecundity
+        Batch fecundity as a ``"line"`` in ovary-free weight (equation 9), or as a ``"power"`` of
+        it, which is averaged over each female's own weight.
+    follicle_days
+        How long the counted follicles last. S is the share of females with them, divided by this.
+        It is 1 for day-1 follicles alone, and 2 if any fish is day2. Unaged follicles need it.
+    partial
+        Accept a table that gives only some of W, R, F and S, as one with no batch counts does.
     """
-    fish = _checked(adults)
+    _validate.one_of("fecundity", fecundity, get_args(Fecundity))
+    adults = _columns.as_frame(adults, by_trawl.COLUMNS)
+    if "females" in adults and "sex" not in map(_columns.plain_name, map(str, adults)):
+        if fecundity != "line" or follicle_days is not None:
+            raise InputError("the trawls' means are given, so there is no curve or follicle to set")
+        trawls, factors, notes = by_trawl.totals(adults)
+        if not partial and (lacking := [x for x in FACTORS if x not in factors]):
+            raise InputError(f"column {by_trawl.MEANS[lacking[0]]} is missing or empty. {BORROW}")
+        no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
+        return AdultSamples(trawls, no_batches, None, None, notes, factors)
+
+    adults = _columns.as_frame(adults, [*REQUIRED, "ovary_weight_g", "sample"])
+    fish = _checked(adults, partial)
     female = fish.sex == "female"
     hydrated = female & (fish.hydrated == "yes")
     ordinary = female & (fish.mature == "yes") & (fish.hydrated == "no")
     counted = fish.batch_fecundity.notna()
-    weight_line = _fit_line(fish[ordinary], "weight_g", "mature females that are not hydrated")
-    fecundity_line = _fit_line(fish[counted], "batch_fecundity", "females")
+    weight_line = fecundity_line = None
+    if not partial or fish.ovary_free_weight_g.notna().any():
+        weight_line = fit_line(fish[ordinary], "weight_g", "mature females that are not hydrated")
+    if counted.any():
+        fecundity_line = fit_line(fish[counted], "batch_fecundity", "females")
+    elif not partial:
+        raise InputError(f"column batch_fecundity: its regression has no batch to fit. {BORROW}")
 
     # Equation 8 takes the water out of a hydrated female. Turned round, it supplies missing
     # ovary-free weights, so that W and F describe the same fish.
     sampled = fish["sample"] != "directed"
     mature = sampled & female & (fish.mature == "yes")
     from_line = hydrated | (mature & (fish.hydrated == ""))
-    weight = fish.weight_g.mask(from_line, weight_line.predict(fish.ovary_free_weight_g))
-    ovary_free = fish.ovary_free_weight_g.fillna(
-        (weight - weight_line.intercept) / weight_line.slope
-    )
+    weight, ovary_free = fish.weight_g.mask(from_line), fish.ovary_free_weight_g
+    if weight_line is not None:
+        weight = fish.weight_g.mask(from_line, weight_line.predict(ovary_free))
+        ovary_free = ovary_free.fillna((weight - weight_line.intercept) / weight_line.slope)
     weighed = mature & weight.notna()
     read = mature & (fish.spawning != "")
 
@@ -121,8 +171,16 @@ def prepare_adults(adults: pd.DataFrame) -> AdultSamples:
     sexed_g = _fill_weights(weight.where(sampled), fish).where(sexed, 0)
     if sexed_g.isna().any():
         raise InputError(f"column weight_g: no {fish.sex[sexed_g.isna()].iloc[0]} was weighed")
-    if not (sexed & ~female).any():
-        raise InputError("column sex: the random sample has no males, so it gives no sex ratio")
+    has_males = (sexed & ~female).any()
+    if not has_males and not partial:
+        raise InputError(f"column sex: the random sample has no males, so no sex ratio. {BORROW}")
+    gives = {
+        "weight": weighed.any(),
+        "sex_ratio": has_males,
+        "fecundity": counted.any(),
+        "spawning_fraction": read.any(),
+    }
+    power = fit_power(fish[counted]) if fecundity == "power" and counted.any() else None
 
     totals = {
         "weighed": weighed,
@@ -130,13 +188,21 @@ def prepare_adults(adults: pd.DataFrame) -> AdultSamples:
         "ovary_free_weight_g": ovary_free.where(weighed, 0),
         "read": read,
         "day0": read & (fish.spawning == "day0"),
-        "day1": read & (fish.spawning == "day1"),
+        "day1": read & fish.spawning.isin(["day1", "day2", "follicles"]),
         "sexed": sexed,
         "sexed_g": sexed_g,
         "female_g": sexed_g.where(female, 0),
     }
+    if power is not None:
+        _columns.refuse(
+            adults, weighed & (ovary_free <= 0), "weight_g", "is too light to be mature"
+        )
+        totals |= {
+            "eggs": np.where(weighed, power.predict(ovary_free.where(weighed)), 0),
+            "fecund": weighed,
+        }
     no_maturity = sampled & female & (fish.mature == "")
-    no_ovary_weight = weighed & fish.ovary_free_weight_g.isna()
+    no_ovary_weight = weighed & fish.ovary_free_weight_g.isna() & (weight_line is not None)
     stray_reading = sampled & ~mature & (fish.spawning != "")
     causes = {
         "directed fish, used only in the regressions": ~sampled,
@@ -156,10 +222,40 @@ def prepare_adults(adults: pd.DataFrame) -> AdultSamples:
         weight_line=weight_line,
         fecundity_line=fecundity_line,
         notes=tuple(f"{cause}: {rows.sum()}" for cause, rows in causes.items() if rows.any()),
+        factors=tuple(name for name in FACTORS if gives[name] or not partial),
+        follicle_days=_follicle_days(set(fish.spawning[read]), follicle_days),
+        fecundity_power=power,
+        weight_sample=fish.loc[ordinary, ["ovary_free_weight_g", "weight_g"]].dropna(),
+        females=None
+        if power is None
+        else fish[["trawl"]].assign(ovary_free_weight_g=ovary_free)[weighed],
     )
 
 
-def _checked(adults: pd.DataFrame) -> pd.DataFrame:
+def with_ovary_free_weights(fish: pd.DataFrame) -> pd.DataFrame:
+    """Work out ``ovary_free_weight_g`` from ``ovary_weight_g``, if no fish has one."""
+    if "ovary_weight_g" not in fish or "weight_g" not in fish:
+        return fish
+    if "ovary_free_weight_g" in fish and fish.ovary_free_weight_g.notna().any():
+        return fish
+    ovary_g = _columns.numbers(fish, "ovary_weight_g", zero_ok=True, blank_ok=True)
+    weight_g = _columns.numbers(fish, "weight_g", blank_ok=True)
+    _columns.refuse(fish, ovary_g >= weight_g, "ovary_weight_g", "is not less than weight_g")
+    return fish.assign(ovary_free_weight_g=weight_g - ovary_g)
+
+
+def _follicle_days(codes: set[str], stated: float | None) -> float:
+    if stated is not None:
+        return float(_validate.positive("follicle_days", stated))
+    if "follicles" in codes:
+        raise InputError("column spawning: say how long unaged follicles last (--follicle-days)")
+    return 2.0 if "day2" in codes else 1.0
+
+
+def _checked(adults: pd.DataFrame, partial: bool) -> pd.DataFrame:
+    adults = with_ovary_free_weights(adults)
+    if partial:
+        adults = adults.assign(**{name: np.nan for name in MAY_LACK if name not in adults})
     _columns.require(adults, REQUIRED)
     if "sample" not in adults:
         adults = adults.assign(sample="random")
@@ -187,36 +283,11 @@ def _checked(adults: pd.DataFrame) -> pd.DataFrame:
         ),
     ]:
         _columns.refuse(adults, bad, column, cause)
-    if suspect := list(fish.trawl[ovary_free < fish.weight_g / 2].unique()):
-        warnings.warn(
-            f"some ovaries are more than half of the fish's weight in trawl "
-            f"{', '.join(map(str, suspect[:8]))}; check the units of all the weights there",
-            AnchovyWarning,
-            stacklevel=3,
-        )
-    return fish.assign(
-        ovary_free_weight_g=_columns.numbers(adults, "ovary_free_weight_g", blank_ok=True)
-    )
-
-
-def _fit_line(fish: pd.DataFrame, column: str, who: str) -> Line:
-    x, y = fish[["ovary_free_weight_g", column]].dropna().to_numpy().T
-    if x.size < 3 or np.ptp(x) == 0 or np.ptp(y) == 0:
-        raise InputError(
-            f"column {column}: its regression on ovary_free_weight_g needs 3 or more {who}, with "
-            f"both values and not all alike; found {x.size}"
-        )
-    line = stats.linregress(x, y)
-    residuals = y - line.intercept - line.slope * x
-    return Line(
-        intercept=float(line.intercept),
-        slope=float(line.slope),
-        slope_variance=float(line.stderr**2),
-        residual_variance=float(residuals @ residuals / (x.size - 2)),
-        r_squared=float(line.rvalue**2),
-        mean_x=float(x.mean()),
-        fish=x.size,
-    )
+    fish["ovary_free_weight_g"] = _columns.numbers(adults, "ovary_free_weight_g", blank_ok=True)
+    doubts.about_fish(fish.set_axis(adults.index))
+    if "ovary_weight_g" in adults:
+        doubts.about_ovaries(adults, fish.weight_g.notna() & fish.ovary_free_weight_g.isna())
+    return fish
 
 
 def _fill_weights(weight: pd.Series, fish: pd.DataFrame) -> pd.Series:

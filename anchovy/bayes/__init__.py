@@ -1,21 +1,20 @@
-"""PyMC models of egg production and larval mortality, and one way to sample them.
+"""PyMC models of egg production and larval mortality, and a way to refit them quickly.
 
 This is the only part of the package that imports PyMC and ArviZ.
 """
 
-import warnings
+from anchovy._progress import show_progress
+from anchovy.bayes._arviz import quietly
 
-# Neither notice bears on these models, and both would land in a reader's results.
-warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing a major refactor")
-warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS")
-
-from anchovy.bayes.comparison import leave_one_out  # noqa: E402
-from anchovy.bayes.mortality import egg_larva_model, production_model, years_model  # noqa: E402
-from anchovy.bayes.predictive import predictive_draws  # noqa: E402
-from anchovy.bayes.priors import fraction, positive, with_priors  # noqa: E402
-from anchovy.bayes.sampling import Posterior, Sampler  # noqa: E402
-from anchovy.bayes.stations import adult_data, adult_model, egg_data, egg_model, posterior_biomass  # noqa: E402
-from anchovy.bayes.summaries import parker_model, summary_data, summary_model  # noqa: E402
+with quietly():
+    from anchovy.bayes.comparison import leave_one_out
+    from anchovy.bayes.eggs import egg_data, egg_model, series_model
+    from anchovy.bayes.mortality import egg_larva_model, production_model, years_model
+    from anchovy.bayes.predictive import predictive_draws
+    from anchovy.bayes.priors import fraction, positive, with_priors
+    from anchovy.bayes.sampling import Posterior, Sampler
+    from anchovy.bayes.stations import adult_data, adult_model, posterior_biomass
+    from anchovy.bayes.summaries import parker_model, summary_data, summary_model
 
 __all__ = [
     "Posterior",
@@ -32,6 +31,8 @@ __all__ = [
     "posterior_biomass",
     "predictive_draws",
     "production_model",
+    "series_model",
+    "show_progress",
     "summary_data",
     "summary_model",
     "with_priors",

@@ -1,8 +1,8 @@
 """The likelihood of egg counts, with the effect that a tow's counts share integrated out.
 
 Given the tow's effect u, each count is negative binomial with mean u μ and shape k, and u is gamma
-with mean 1 and shape a. The integral over u has no closed form. It is a sum over a few nodes in
-log u, placed about each tow's own peak, so that the sampler moves four parameters and not one more
+with mean 1 and shape a. The integral over u has no closed form. It is a trapezoid sum in
+log u, from each tow's own peak outward, so that the sampler moves four parameters and not one more
 for every tow. The sum is a Numba kernel, because as a PyTensor graph it takes a minute to compile.
 """
 
@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 import numpy as np
+import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
@@ -21,36 +22,48 @@ from pytensor.tensor import TensorVariable
 
 from anchovy._validate import FloatArray
 
-# A trapezoid rule, stretched by sinh to reach the long tail toward u = 0. Nodes are in units of
-# the peak's width.
-_STEP, _STRETCH = 0.8, 2.5
-_GRID = _STEP * np.arange(-7, 6)
-_NODES = _STRETCH * np.sinh(_GRID / _STRETCH)
-_WEIGHTS = _STEP * np.cosh(_GRID / _STRETCH)
+# The sum stops where the integrand has fallen to this share of its peak.
+_NEGLIGIBLE = 1e-4
+# Where the log integrand is this close to a straight line, the rest is a geometric series.
+_STRAIGHT = 5e-3
+_MAX_NODES = 400
 
 
-def tows_log_likelihood(
+def tows_log_density(
     eggs: TensorVariable,
     mean: TensorVariable,
-    tow_weight: TensorVariable,
     tow_variance: TensorVariable,
     night_variance: TensorVariable,
+    tow_weight: TensorVariable,
 ) -> TensorVariable:
-    """The weighted sum of the tows' log-likelihoods, up to a term in the data alone.
+    """The log probability of each tow's counts, times the tow's weight.
 
-    ``eggs`` and ``mean`` are tows × nights. A cell with mean 0 and no eggs is padding.
+    ``eggs`` and ``mean`` are tows × age classes. A cell with mean 0 and no eggs is padding.
     """
-    a, k = 1 / tow_variance, 1 / night_variance
-    return pt.as_tensor(_Integral().make_node(a, k, mean, eggs, tow_weight).outputs[0])
+    node = _Integral().make_node(1 / tow_variance, 1 / night_variance, mean, eggs)
+    return tow_weight * node.outputs[0]
+
+
+def draw_counts(
+    mean: TensorVariable,
+    tow_variance: TensorVariable,
+    night_variance: TensorVariable,
+    tow_weight: TensorVariable,
+    size: TensorVariable,
+) -> TensorVariable:
+    """New counts for the same tows. They are floats, because observed densities may be."""
+    a, k = 1 / tow_variance[:, None], 1 / night_variance[:, None]
+    patchiness = pm.Gamma.dist(a, a) * pm.Gamma.dist(k, k, size=mean.shape)
+    return pm.Poisson.dist(mean * patchiness).astype("float64")
 
 
 class _Integral(Op):
-    """Outputs the kernel's value and its gradients, which come from one pass."""
+    """Outputs the kernel's values and their gradients, which come from one pass."""
 
     __props__ = ()
 
     def make_node(self, *inputs: Any) -> Apply:
-        outputs = [pt.dscalar(), pt.dscalar(), pt.dscalar(), pt.dmatrix()]
+        outputs = [pt.dvector(), pt.dvector(), pt.dvector(), pt.dmatrix()]
         return Apply(self, [pt.as_tensor(value) for value in inputs], outputs)
 
     def perform(self, node: Apply, inputs: Any, output_storage: Any) -> None:
@@ -58,8 +71,9 @@ class _Integral(Op):
             storage[0] = result
 
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list:
-        data = [grad_not_implemented(self, index, inputs[index]) for index in (3, 4)]
-        return [*(cotangents[0] * gradient for gradient in outputs[1:]), *data]
+        weight, (_, by_a, by_k, by_mean) = cotangents[0], outputs
+        by_eggs = grad_not_implemented(self, 3, inputs[3])
+        return [weight * by_a, weight * by_k, weight[:, None] * by_mean, by_eggs]
 
     # PyTensor 2 calls it by this name, and PyTensor 3 warns if the name is defined.
     if pytensor.__version__.startswith("2."):
@@ -73,70 +87,82 @@ def _funcify(op: _Integral, **_: Any) -> Callable:
 
 @numba.njit(cache=True, error_model="numpy")
 def _integrate(
-    tow_shape: FloatArray,
-    night_shape: FloatArray,
-    mean: FloatArray,
-    eggs: FloatArray,
-    tow_weight: FloatArray,
+    tow_shape: FloatArray, night_shape: FloatArray, mean: FloatArray, eggs: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-    """The tows' log-likelihoods, weighted and summed, and then its gradients in a, k and ``mean``.
+    """Each tow's log probability, and then its gradients in a, k and ``mean``.
 
     A derivative of the log integral is the mean, over u given the counts, of the derivative of the
     log integrand.
     """
-    a, k = tow_shape.item(), night_shape.item()
     tows, nights = eggs.shape
-    gamma_term, gamma_term_by_a = a * math.log(a) - math.lgamma(a), math.log(a) + 1 - _digamma(a)
-    log_gamma_k, digamma_k = math.lgamma(k), _digamma(k)
-    value = value_by_a = value_by_k = 0.0
+    value, value_by_a, value_by_k = np.empty(tows), np.empty(tows), np.empty(tows)
     value_by_mean = np.empty((tows, nights))
     ratio, share, mean_share = np.empty(nights), np.empty(nights), np.empty(nights)
+    a = k = gamma_term = gamma_term_by_a = log_gamma_k = digamma_k = np.nan
     for tow in range(tows):
-        y, total = eggs[tow], 0.0
+        if a != tow_shape[tow] or k != night_shape[tow]:
+            a, k = tow_shape[tow], night_shape[tow]
+            gamma_term = a * math.log(a) - math.lgamma(a)
+            gamma_term_by_a = math.log(a) + 1 - _digamma(a)
+            log_gamma_k, digamma_k = math.lgamma(k), _digamma(k)
+        y = eggs[tow]
+        # Far to the left, the log integrand is slope × log u − bend × u.
+        slope = bend = a
         for j in range(nights):
             ratio[j], mean_share[j] = mean[tow, j] / k, 0.0
-            total += y[j]
-        peak, width = _peak(y, ratio, a, k)
+            slope += y[j]
+            bend += (y[j] + k) * ratio[j]
+        peak, curvature = _peak(y, ratio, a, k)
+        # Fine enough for the peak, and for a shoulder, whose width in log u is about 1.
+        step = 1.45 / math.sqrt(curvature + 2)
 
         mass = by_a = by_k = top = 0.0
-        # From the middle node outward, so that the first value can scale the rest.
-        for step in range(_NODES.size):
-            node = (step + _NODES.size // 2 + 1) % _NODES.size
-            log_u = peak + width * _NODES[node]
-            u = math.exp(min(log_u, 200.0))
-            log_integrand, log_terms = (a + total) * log_u - a * u, 0.0
-            for j in range(nights):
-                spread = 1 + ratio[j] * u
-                log_spread = math.log(spread)
-                share[j] = 1 - 1 / spread
-                log_integrand -= (y[j] + k) * log_spread
-                log_terms += log_spread
-            if step == 0:
-                top = log_integrand
-            weight = _WEIGHTS[node] * math.exp(log_integrand - top)
-            mass += weight
-            by_a += weight * (log_u - u)
-            by_k -= weight * log_terms
-            for j in range(nights):
-                mean_share[j] += weight * share[j]
+        for direction in (1, -1):
+            first, growth = (0 if direction > 0 else 1), math.exp(direction * step)
+            u = math.exp(peak) * growth**first
+            for node in range(first, _MAX_NODES):
+                log_u = peak + direction * node * step
+                log_integrand, log_terms = slope * log_u - a * u, 0.0
+                for j in range(nights):
+                    spread = 1 + ratio[j] * u
+                    log_spread = math.log(spread)
+                    share[j] = 1 - 1 / spread
+                    log_integrand -= (y[j] + k) * log_spread
+                    log_terms += log_spread
+                if node == 0:
+                    top = log_integrand
+                weight = math.exp(log_integrand - top)
+                mass += weight
+                by_a += weight * (log_u - u)
+                by_k -= weight * log_terms
+                for j in range(nights):
+                    mean_share[j] += weight * share[j]
+                if direction < 0 and bend * u < _STRAIGHT * min(slope, 1):
+                    tail = weight / math.expm1(slope * step)
+                    mass += tail
+                    by_a += tail * (log_u + step / math.expm1(-slope * step))
+                    break
+                if not weight > _NEGLIGIBLE:
+                    break
+                u *= growth
 
-        w = tow_weight[tow]
-        value += w * (top + math.log(width * mass) + gamma_term)
-        value_by_a += w * (by_a / mass + gamma_term_by_a)
-        value_by_k += w * by_k / mass
+        value[tow] = top + math.log(step * mass) + gamma_term
+        value_by_a[tow] = by_a / mass + gamma_term_by_a
+        value_by_k[tow] = by_k / mass
         for j in range(nights):
             by_log_ratio = y[j] - (y[j] + k) * mean_share[j] / mass
-            value_by_k -= w * by_log_ratio / k
-            value_by_mean[tow, j] = w * by_log_ratio / mean[tow, j] if ratio[j] > 0 else 0.0
+            value_by_k[tow] -= by_log_ratio / k
+            value_by_mean[tow, j] = by_log_ratio / mean[tow, j] if ratio[j] > 0 else 0.0
             if y[j] > 0:
-                value += w * (y[j] * math.log(ratio[j]) + math.lgamma(y[j] + k) - log_gamma_k)
-                value_by_k += w * (_digamma(y[j] + k) - digamma_k)
-    return np.array(value), np.array(value_by_a), np.array(value_by_k), value_by_mean
+                ways = math.lgamma(y[j] + k) - log_gamma_k - math.lgamma(y[j] + 1)
+                value[tow] += y[j] * math.log(ratio[j]) + ways
+                value_by_k[tow] += _digamma(y[j] + k) - digamma_k
+    return value, value_by_a, value_by_k, value_by_mean
 
 
 @numba.njit(cache=True, error_model="numpy")
 def _peak(y: FloatArray, ratio: FloatArray, a: float, k: float) -> tuple[float, float]:
-    """Where the log-concave integrand peaks in log u, and its width there, by Newton's method."""
+    """The peak of the log-concave integrand in log u, and its curvature, by Newton's method."""
     log_u, curvature, limit, previous = 0.0, a, 2.0, 0.0
     for _ in range(50):
         u = math.exp(log_u)
@@ -149,9 +175,9 @@ def _peak(y: FloatArray, ratio: FloatArray, a: float, k: float) -> tuple[float, 
             limit /= 2
         previous = min(max(slope / curvature, -limit), limit)
         log_u += previous
-        if slope * slope < 1e-3 * curvature:
+        if abs(previous) * math.sqrt(curvature + 1) < 0.1:
             break
-    return log_u, 1 / math.sqrt(curvature)
+    return log_u, curvature
 
 
 @numba.njit(cache=True, error_model="numpy")

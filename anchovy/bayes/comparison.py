@@ -1,12 +1,10 @@
 """Leave-one-out comparison of production curves."""
 
 import warnings
-from typing import Any
 
 import arviz as az
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy.special import logsumexp
 
 from anchovy.bayes.sampling import Posterior, Sampler
@@ -24,19 +22,13 @@ def leave_one_out(sampler: Sampler, posterior: Posterior, seed: int) -> pd.DataF
     diagnostic of the importance-sampling shortcut; and ``refitted``, true where k was too high
     and the model was fitted again without the point.
     """
-    groups: dict[str, Any] = {
-        "posterior": posterior.draws.drop_vars("point_log_likelihood"),
-        "log_likelihood": posterior.draws[["point_log_likelihood"]],
-    }
-    old_arviz = az.__version__.startswith("0.")
-    fit = az.InferenceData(**groups) if old_arviz else xr.DataTree.from_dict(groups)
     with warnings.catch_warnings():
         # The points that this warns of are refitted below.
         warnings.filterwarnings("ignore", message="Estimated shape parameter of Pareto")
-        loo = az.loo(fit, pointwise=True)
+        loo = az.loo(posterior.idata, var_name="production", pointwise=True)
     points = pd.DataFrame(
         {
-            "elpd": np.array(loo.loo_i if old_arviz else loo.elpd_i),
+            "elpd": np.array(loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i),
             "pareto_k": np.array(loo.pareto_k),
         }
     )

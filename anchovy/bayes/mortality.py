@@ -60,9 +60,12 @@ def observe_production(expected: TensorVariable, observed: FloatArray, error: Er
         # Scaled to the data, so that the prior means the same in any units.
         scatter = positive("scatter", median=0.2 * observed.mean(), sd=1.5)
     # `fitted` picks the points that count, so that one can be left out without compiling again.
-    fitted = pm.Data("fitted", np.arange(observed.size))
-    pm.Deterministic("point_log_likelihood", pm.logp(family.dist(centre, scatter), observed))
-    family("production", centre[fitted], scatter, observed=pm.Data("observed", observed))
+    fitted = pm.Data("fitted", np.arange(observed.size), dims="fitted_class")
+    seen = pm.Data("observed", observed, dims="fitted_class")
+    family("production", centre[fitted], scatter, observed=seen, dims="fitted_class")
+    pm.modelcontext(None).add_coord("size_class", range(observed.size))
+    every_point = pm.logp(family.dist(centre, scatter), observed)
+    pm.Deterministic("point_log_likelihood", every_point, dims="size_class")
 
 
 def egg_larva_model(

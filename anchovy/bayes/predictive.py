@@ -1,12 +1,15 @@
 """Prior and posterior predictive draws."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pymc as pm
 
 from anchovy._validate import FloatArray
-from anchovy.bayes.sampling import Posterior
+from anchovy.bayes._arviz import inference_data, quietly
+from anchovy.bayes.sampling import Posterior, constant_data
 
 __all__ = ["predictive_draws"]
 
@@ -18,20 +21,48 @@ def predictive_draws(
     posterior: Posterior | None = None,
     draws: int = 1000,
 ) -> dict[str, FloatArray]:
-    """Draws of the named variables, from the prior or given evenly spaced posterior draws."""
-    # PyMC 5's own function would redraw from the prior every parameter whose prior is pm.Data.
-    given = [] if posterior is None else model.free_RVs
+    """Draws of the named variables, from the prior or given evenly spaced posterior draws.
+
+    This is PyMC's predictive sampling, with plain arrays as its result.
+    """
     # For so few draws, interpreting the graph is quicker than compiling it.
-    simulate = pm.pytensorf.compile(
-        given,
-        [model[name] for name in names],
-        random_seed=seed,
-        mode="FAST_COMPILE",
-        on_unused_input="ignore",
-    )
-    parameters = [] if posterior is None else [posterior[variable.name] for variable in given]
-    results = [
-        simulate(*(values[draw * len(values) // draws] for values in parameters))
-        for draw in range(draws)
-    ]
-    return dict(zip(names, map(np.array, zip(*results, strict=True)), strict=True))
+    options = {"random_seed": seed, "compile_kwargs": {"mode": "FAST_COMPILE"}}
+    with quietly(), _without_log():
+        if posterior is None:
+            fit = pm.sample_prior_predictive(
+                draws, model, names, return_inferencedata=False, **options
+            )
+            return {name: fit[name] for name in names}
+        joined = posterior.draws.stack(sample=("chain", "draw"))
+        picked = joined.isel(sample=np.arange(draws) * joined.sizes["sample"] // draws)
+        picked = picked.drop_vars(["sample", "chain", "draw"]).rename(sample="draw")
+        picked = (
+            picked.assign_coords(draw=range(draws))
+            .expand_dims(chain=[0])
+            .transpose("chain", "draw", ...)
+        )
+        parameters = picked[[variable.name for variable in model.free_RVs]]
+        fit = {name: parameters[name].to_numpy() for name in names if name in parameters}
+        if new := [name for name in names if name not in fit]:
+            # Without the constant data, PyMC would take the priors as changed and draw from them.
+            given = inference_data({"posterior": parameters, "constant_data": constant_data(model)})
+            fit |= pm.sample_posterior_predictive(
+                given,
+                model,
+                var_names=new,
+                return_inferencedata=False,
+                progressbar=False,
+                **options,
+            )
+    return {name: fit[name][0] for name in names}
+
+
+@contextmanager
+def _without_log() -> Iterator[None]:
+    logger = logging.getLogger("pymc")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

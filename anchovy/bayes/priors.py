@@ -12,15 +12,15 @@ from anchovy._validate import FloatArray
 __all__ = ["fraction", "positive", "with_priors"]
 
 
-def positive(name: str, median: float, sd: float) -> TensorVariable:
+def positive(name: str, median: float, sd: float, dims: str | None = None) -> TensorVariable:
     """A log-normal prior in the current model: 95% of it is within exp(2 ``sd``) of the median."""
-    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float), shape=(2,))
-    return pm.LogNormal(name, pm.math.log(prior[0]), prior[1])
+    prior = _prior(name, median, sd)
+    return pm.LogNormal(name, pm.math.log(prior[0]), prior[1], dims=dims)
 
 
 def fraction(name: str, median: float, sd: float) -> TensorVariable:
     """A logit-normal prior in the current model. Median 0.5 and ``sd`` 1.5 is nearly flat."""
-    prior = pm.Data(f"{name}_prior", np.array([median, sd], dtype=float), shape=(2,))
+    prior = _prior(name, median, sd)
     logit = pm.Normal(f"{name}_logit", pm.math.logit(prior[0]), prior[1])
     return pm.Deterministic(name, pm.math.sigmoid(logit))
 
@@ -28,3 +28,9 @@ def fraction(name: str, median: float, sd: float) -> TensorVariable:
 def with_priors(**priors: tuple[float, float]) -> dict[str, FloatArray]:
     """The ``data`` for a fit under other priors, such as ``with_priors(z=(0.1, 0.5))``."""
     return {f"{name}_prior": np.array(prior, dtype=float) for name, prior in priors.items()}
+
+
+def _prior(name: str, median: float, sd: float) -> TensorVariable:
+    model = pm.modelcontext(None)
+    model.add_coord("prior_setting", ["median", "sd"])
+    return pm.Data(f"{name}_prior", np.array([median, sd], dtype=float), dims="prior_setting")

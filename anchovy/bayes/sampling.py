@@ -1,22 +1,26 @@
-"""Sampling and its diagnostics. The results are plain arrays and frames on every ArviZ version."""
+"""A model that is compiled once and fitted many times, and the draws of each fit."""
 
-import warnings
+import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import arviz as az
 import numpy as np
+import nutpie
 import pandas as pd
 import pymc as pm
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from anchovy import _validate
+from anchovy._progress import show_progress
 from anchovy._validate import FloatArray
-from anchovy.bayes._background import BackgroundNuts
-from anchovy.bayes._nuts import Nuts
-from anchovy.bayes._report import Report
-from anchovy.errors import ConvergenceWarning, InputError
+from anchovy.bayes._arviz import dataset, inference_data, quietly
+from anchovy.errors import ConvergenceWarning, FitError, InputError
+from anchovy.formatting import markdown_table
 
 __all__ = ["Posterior", "Sampler"]
 
@@ -25,11 +29,54 @@ MIN_ESS = 400
 
 
 @dataclass(frozen=True)
+class Run:
+    """What one run of NUTS leaves besides its draws. ``data`` replaced the model's own."""
+
+    compiled_from: pm.Model
+    data: Mapping[str, np.ndarray]
+    sample_stats: xr.Dataset
+
+    @cached_property
+    def model(self) -> pm.Model:
+        model = self.compiled_from.copy()
+        for name, values in self.data.items():
+            model.set_data(name, values)
+        return model
+
+
+@dataclass(frozen=True)
 class Posterior:
     """The draws of one fit. ``posterior["z"]`` gives a variable's draws, with the chains joined."""
 
     draws: xr.Dataset
     divergences: int
+    runs: tuple[Run, ...] = field(default=(), repr=False)
+
+    @property
+    def model(self) -> pm.Model:
+        """A copy of the model, holding the data and the priors of this fit."""
+        if len(self.runs) != 1:
+            raise InputError("these draws are not from one model; use the fits that they join")
+        return self.runs[0].model
+
+    @cached_property
+    def idata(self) -> Any:
+        """The fit as ArviZ and PyMC take it: ``InferenceData``, or a ``DataTree`` on ArviZ 1.
+
+        It has the sample statistics, the observed and constant data, and the pointwise log
+        likelihood. For predictive sampling, pass it with :attr:`model`.
+        """
+        parts = [_groups(run.model, self.draws) for run in self.runs]
+        groups = {"posterior": self.draws}
+        if parts:
+            groups["sample_stats"] = _joint_statistics([run.sample_stats for run in self.runs])
+            for name in parts[0]:
+                groups[name] = xr.merge([x[name] for x in parts], join="exact", compat="override")
+        return inference_data(groups)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A PyMC model cannot be pickled. Save ``idata`` to keep more than the draws.
+        return {"draws": self.draws, "divergences": self.divergences}
 
     def __getitem__(self, name: str) -> FloatArray:
         values = self.draws[name].to_numpy()
@@ -80,18 +127,24 @@ class Posterior:
             )
         return problems
 
+    def _repr_markdown_(self) -> str:
+        rows = self.summary([str(name) for name in self.draws if self.draws[name].ndim == 2])
+        header = ["Posterior", "Median", "SD", "2.5%", "97.5%"]
+        return markdown_table(header, rows.iloc[:, :4].itertuples(), self.problems)
+
 
 class Sampler:
     """A model compiled once with nutpie, to be fitted any number of times.
 
-    With ``background``, a second process compiles the model while you go on, and the first fit
-    waits for it. A script must then keep its work under ``if __name__ == "__main__":``.
+    For a single fit, ``pm.sample`` does as well. ``background`` has no effect.
     """
 
     def __init__(self, model: pm.Model, *, background: bool = False) -> None:
         self.model = model
-        self._nuts = BackgroundNuts(model) if background else Nuts(model)
-        self._report = Report(model)
+        if show_progress() and sys.stderr.isatty():
+            print("Compiling the model…", file=sys.stderr, flush=True)
+        with quietly():
+            self._compiled = nutpie.compile_pymc_model(model, freeze_model=False)
 
     def sample(
         self,
@@ -102,28 +155,103 @@ class Sampler:
         tune: int = 1000,
         chains: int = 4,
         target_accept: float = 0.95,
+        progress: bool | None = None,
     ) -> Posterior:
         """Run NUTS, and issue a ``ConvergenceWarning`` if the draws fail the checks.
 
         ``data`` replaces the model's ``pm.Data`` by name, for this fit only. Lengths may change.
+        Unless ``progress`` says otherwise, a bar shows on a terminal and in a notebook.
         """
         if not 10 <= draws <= 1_000_000:
             raise InputError(f"draws must lie between 10 and 1,000,000; got {draws}")
-        data = data or {}
-        if unknown := data.keys() - {variable.name for variable in self.model.data_vars}:
-            raise InputError(f"the model has no data or prior named {', '.join(sorted(unknown))}")
-        typed = {
-            name: np.array(value, dtype=self.model[name].dtype, order="C")
-            for name, value in data.items()
-        }
-        options = {"draws": draws, "tune": tune, "chains": chains, "target_accept": target_accept}
-        points, divergences = self._nuts.run(typed, options | {"seed": seed})
-        posterior = Posterior(self._report(points, typed), divergences)
+        data = self._checked(data or {})
+        compiled = self._compiled
+        for name, values in data.items():
+            with suppress(KeyError):  # nutpie does not know of data that the draws do not need
+                compiled = compiled.with_data(**{name: values})
+        try:
+            trace = nutpie.sample(
+                compiled,
+                draws=draws,
+                tune=tune,
+                chains=chains,
+                target_accept=target_accept,
+                seed=seed,
+                save_warmup=False,
+                progress_bar=show_progress() if progress is None else progress,
+            )
+        except RuntimeError as error:
+            raise FitError(f"the sampler could not run: {str(error).splitlines()[0]}") from error
+        names = [variable.name for variable in self.model.free_RVs + self.model.deterministics]
+        run = Run(self.model, data, dataset(trace.sample_stats))
+        divergences = int(run.sample_stats["diverging"].sum())
+        posterior = Posterior(dataset(trace.posterior)[names], divergences, (run,))
         if posterior.problems:
-            warnings.warn(
+            _validate.warn(
                 f"do not trust this posterior: {'; '.join(posterior.problems)}. Take more draws; "
                 "if that does not help, the data are too few for this model or do not suit it",
                 ConvergenceWarning,
-                stacklevel=2,
             )
         return posterior
+
+    def _checked(self, data: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
+        model = self.model
+        if unknown := data.keys() - {variable.name for variable in model.data_vars}:
+            raise InputError(f"the model has no data or prior named {', '.join(sorted(unknown))}")
+        arrays = {name: np.array(x, dtype=model[name].dtype) for name, x in data.items()}
+        for name, array in arrays.items():
+            old = model[name].get_value().shape
+            dims = model.named_vars_to_dims.get(name, [None] * len(old))
+            # Only a dimension with no labels and no declared length can grow or shrink.
+            fixed = [
+                axis
+                for axis, dim in enumerate(dims)
+                if model.coords.get(dim) is not None or model[name].type.shape[axis] is not None
+            ]
+            if array.ndim != len(old) or any(array.shape[axis] != old[axis] for axis in fixed):
+                raise InputError(f"{name} must have the shape {old}; got {array.shape}")
+        return arrays
+
+
+def constant_data(model: pm.Model) -> xr.Dataset:
+    """The model's ``pm.Data``, priors included."""
+    return _labelled(model, {data.name: data.get_value() for data in model.data_vars})
+
+
+def _groups(model: pm.Model, draws: xr.Dataset) -> dict[str, xr.Dataset]:
+    groups = dict.fromkeys(["observed_data", "log_likelihood"], xr.Dataset())
+    if model.observed_RVs:
+        with quietly():
+            values = {
+                x.name: model.rvs_to_values[x].eval(mode="FAST_COMPILE") for x in model.observed_RVs
+            }
+            pointwise = pm.compute_log_likelihood(
+                inference_data({"posterior": draws[[x.name for x in model.free_RVs]]}),
+                model=model,
+                extend_inferencedata=False,
+                progressbar=False,
+            )
+        groups = {"observed_data": _labelled(model, values), "log_likelihood": dataset(pointwise)}
+    return groups | {"constant_data": constant_data(model)}
+
+
+def _labelled(model: pm.Model, arrays: Mapping[str, np.ndarray]) -> xr.Dataset:
+    labelled = {}
+    for name, values in arrays.items():
+        named = model.named_vars_to_dims.get(name, [None] * np.ndim(values))
+        labels = {
+            dim or f"{name}_dim_{axis}": list(model.coords.get(dim) or range(values.shape[axis]))
+            for axis, dim in enumerate(named)
+        }
+        labelled[name] = xr.DataArray(values, labels, list(labels))
+    return xr.Dataset(labelled)
+
+
+def _joint_statistics(runs: Sequence[xr.Dataset]) -> xr.Dataset:
+    """For independent fits, the energies add, and a draw diverged if any part of it did."""
+    if len(runs) == 1:
+        return runs[0]
+    stacked = xr.concat([run[["diverging", "energy"]] for run in runs], "run")
+    return xr.Dataset(
+        {"diverging": stacked.diverging.any("run"), "energy": stacked.energy.sum("run")}
+    )

@@ -1,66 +1,54 @@
-"""Posteriors from the tows and trawls themselves."""
+"""The adults from the trawls themselves, and the biomass that joins them to the eggs."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 import pymc as pm
+import xarray as xr
 from pytensor.tensor import TensorVariable
 
 from anchovy import _validate
 from anchovy.adults import AdultSamples
-from anchovy.adults.parameters import trawl_totals
-from anchovy.bayes._tow_effect import tows_log_likelihood
+from anchovy.adults.parameters import as_samples, trawl_totals
+from anchovy.bayes.eggs import egg_data, egg_model
 from anchovy.bayes.priors import fraction, positive
 from anchovy.bayes.sampling import Posterior
 from anchovy.biomass import biomass_from_draws
-from anchovy.eggs import EggSamples
 from anchovy.errors import InputError
+from anchovy.survey import FACTORS
 
 __all__ = ["adult_data", "adult_model", "egg_data", "egg_model", "posterior_biomass"]
 
-
-def egg_model(samples: EggSamples) -> pm.Model:
-    """``p0`` in eggs/m²/day over the whole survey, and ``z`` per day, from aged egg counts."""
-    with pm.Model() as model:
-        data = {name: pm.Data(name, values) for name, values in egg_data(samples).items()}
-        stratum1_p0 = positive("stratum1_p0", median=100, sd=3.0)
-        z = positive("z", median=0.3, sd=1.0)
-        tow_variance = positive("tow_variance", median=1.0, sd=1.5)
-        night_variance = positive("night_variance", median=1.0, sd=1.5)
-
-        mean = data["sampled_area_m2"] * stratum1_p0 * pm.math.exp(-z * data["age_days"])
-        counts = tows_log_likelihood(
-            data["eggs"], mean, data["tow_weight"], tow_variance, night_variance
-        )
-        pm.Potential("counts", counts)
-
-        pm.Deterministic("p0", data["area_fraction"] * stratum1_p0)
-    return model
-
-
-def egg_data(samples: EggSamples) -> dict[str, np.ndarray]:
-    """The ``data`` that refits an :func:`egg_model` to another survey: tows × nights, padded."""
-    tow, stations = pd.factorize(samples.station)
-    night = pd.Series(tow).groupby(tow).cumcount().to_numpy()
-    weight = samples.station_weight[stations]
-    data = {"tow_weight": weight / weight.mean(), "area_fraction": np.array(samples.area_fraction)}
-    for name in ("eggs", "age_days", "sampled_area_m2"):
-        data[name] = np.zeros((stations.size, night.max() + 1))
-        data[name][tow, night] = getattr(samples, name)
-    return data
+_DIMS = {
+    "weighed": "weighed_trawl",
+    "mean_ovary_free_g": "weighed_trawl",
+    "sexed": "sexed_trawl",
+    "females": "sexed_trawl",
+    "read": "read_trawl",
+    "day1": "read_trawl",
+    "hydrated_ovary_free_g": "hydrated_female",
+    "batch_fecundity": "hydrated_female",
+}
 
 
 def adult_model(samples: AdultSamples, *, adjust_day0: bool = False) -> pm.Model:
     """``weight`` in g, ``sex_ratio``, ``fecundity`` and ``spawning_fraction``, from trawls."""
     with pm.Model() as model:
         values = adult_data(samples, adjust_day0=adjust_day0)
-        data = {name: pm.Data(name, values[name]) for name in values}
+        data = {name: pm.Data(name, values[name], dims=_DIMS.get(name)) for name in values}
 
         size = positive("ovary_free_weight", median=50, sd=3.0)
         size_cv = positive("trawl_weight_cv", median=0.2, sd=1.0)
         between = fraction("weight_share_between_trawls", median=0.8, sd=1.0)
         smallness = data["weighed"].mean() / data["weighed"]
         trawl_sd = size * size_cv * pm.math.sqrt(between + (1 - between) * smallness)
-        pm.Gamma("trawl_weight", mu=size, sigma=trawl_sd, observed=data["mean_ovary_free_g"])
+        pm.Gamma(
+            "trawl_weight",
+            mu=size,
+            sigma=trawl_sd,
+            observed=data["mean_ovary_free_g"],
+            dims="weighed_trawl",
+        )
         pm.Deterministic("weight", size * data["whole_over_ovary_free"])
 
         _patchy_fraction("sex_ratio", 0.5, 1.0, data["females"], data["sexed"])
@@ -71,7 +59,13 @@ def adult_model(samples: AdultSamples, *, adjust_day0: bool = False) -> pm.Model
         batch_cv = positive("batch_cv", median=0.3, sd=1.0)
         hydrated_g = data["hydrated_ovary_free_g"]
         line = batch * (1 + elasticity * (hydrated_g / hydrated_g.mean() - 1))
-        pm.Normal("batches", line, batch * batch_cv, observed=data["batch_fecundity"])
+        pm.Normal(
+            "batches",
+            line,
+            batch * batch_cv,
+            observed=data["batch_fecundity"],
+            dims="hydrated_female",
+        )
         pm.Deterministic("fecundity", batch * (1 + elasticity * (size / hydrated_g.mean() - 1)))
     return model
 
@@ -83,7 +77,14 @@ def _patchy_fraction(
     mean = fraction(name, median, sd)
     evenness = positive(f"{name}_evenness", median=10, sd=1.5)
     alpha, beta = mean * evenness, (1 - mean) * evenness
-    pm.BetaBinomial(f"{name}_counts", n=trials, alpha=alpha, beta=beta, observed=count)
+    pm.BetaBinomial(
+        f"{name}_counts",
+        n=trials,
+        alpha=alpha,
+        beta=beta,
+        observed=count,
+        dims=_DIMS[str(count.name)],
+    )
 
 
 def adult_data(samples: AdultSamples, *, adjust_day0: bool = False) -> dict[str, np.ndarray]:
@@ -91,6 +92,12 @@ def adult_data(samples: AdultSamples, *, adjust_day0: bool = False) -> dict[str,
 
     A trawl's ``females`` is its female share by weight times its number of sexed fish, rounded.
     """
+    samples = as_samples(samples)
+    if not samples.plain:
+        raise InputError(
+            "this model needs a row for each fish, day-1 follicles and a straight fecundity line. "
+            "For other adults, give their estimates to summary_model"
+        )
     read = trawl_totals(samples, adjust_day0)[1].spawning_fraction
     trawls = samples.trawls
     weighed, sexed = trawls[trawls.weighed > 0], trawls[trawls.sexed > 0]
@@ -117,10 +124,14 @@ def posterior_biomass(eggs: Posterior, adults: Posterior, area_m2: float) -> Pos
     _validate.positive("area_m2", area_m2)
     if eggs["p0"].size != adults["weight"].size:
         raise InputError("the egg and adult fits must have the same numbers of chains and draws")
-    draws = eggs.draws.merge(adults.draws, join="exact", compat="no_conflicts")
-    factors = {
-        name: draws[name]
-        for name in ("p0", "weight", "sex_ratio", "fecundity", "spawning_fraction")
-    }
-    draws["biomass_t"] = biomass_from_draws(area=area_m2, **factors)
-    return Posterior(draws, eggs.divergences + adults.divergences)
+    return joined_biomass([eggs, adults], {"area": area_m2})
+
+
+def joined_biomass(fits: Sequence[Posterior], exact: Mapping[str, float]) -> Posterior:
+    """Independent fits as one. A factor that none of them has takes its ``exact`` value."""
+    parts = [fit.draws.drop_vars("biomass_t", errors="ignore") for fit in fits]
+    draws = xr.merge(parts, join="exact", compat="no_conflicts", combine_attrs="drop")
+    factors = {name: draws[name] if name in draws else exact[name] for name in FACTORS}
+    draws["biomass_t"] = biomass_from_draws(**factors)
+    runs = tuple(run for fit in fits for run in fit.runs)
+    return Posterior(draws, sum(fit.divergences for fit in fits), runs)

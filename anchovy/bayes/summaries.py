@@ -13,7 +13,7 @@ from anchovy.bayes.priors import fraction, positive
 from anchovy.biomass import biomass_from_draws, spawning_biomass
 from anchovy.errors import InputError
 from anchovy.stats import Estimate
-from anchovy.stats.uncertainty import Covariances
+from anchovy.stats.uncertainty import Covariances, log_covariance
 from anchovy.units import GRAMS_PER_TONNE
 
 __all__ = ["parker_model", "summary_data", "summary_model"]
@@ -54,15 +54,15 @@ def parker_model(
     production_error: ErrorModel = "lognormal",
 ) -> pm.Model:
     """Parker's (1980) biomass in tonnes. Each reading is (ovaries called day 1, ovaries read)."""
-    with pm.Model() as model:
+    with pm.Model(coords={"true_day": [0, 1]}) as model:
         production = positive("eggs_per_day", median=1e13, sd=2.0)
         fecundity = positive("eggs_per_gram", median=500, sd=1.0)
         spawning = fraction("spawning_fraction", median=0.15, sd=1.5)
         females = fraction("sex_ratio", median=0.5, sd=1.0)
-        called_day1 = pm.Beta("called_day1", 1, 1, shape=2)
+        called_day1 = pm.Beta("called_day1", 1, 1, dims="true_day")
 
         called, read = np.transpose([day0_reading, day1_reading])
-        pm.Binomial("blind_reading", read, called_day1, observed=called)
+        pm.Binomial("blind_reading", read, called_day1, observed=called, dims="true_day")
         d = pm.Deterministic("misclassification", called_day1.sum())
         observe("spawning_fraction", spawning * d, spawning_fraction)
         observe("eggs_per_day", production, eggs_per_day, production_error)
@@ -80,7 +80,7 @@ def summary_model(
     """Biomass in tonnes from the six arguments of ``spawning_biomass``; exact ones stay fixed."""
     data = summary_data(estimates, covariances)
     uncertain = _uncertain(estimates)
-    with pm.Model() as model:
+    with pm.Model(coords={"factor": uncertain, "other_factor": uncertain}) as model:
         factors: dict[str, Any] = {name: estimate.value for name, estimate in estimates.items()}
         for name in uncertain:
             prior, median, sd = PRIORS[name]
@@ -89,8 +89,9 @@ def summary_model(
         pm.MvNormal(
             "log_estimates",
             mu=pm.math.log(pm.math.stack([factors[name] for name in uncertain])),
-            chol=pm.Data("log_cholesky", data["log_cholesky"]),
-            observed=pm.Data("log_values", data["log_values"]),
+            chol=pm.Data("log_cholesky", data["log_cholesky"], dims=("factor", "other_factor")),
+            observed=pm.Data("log_values", data["log_values"], dims="factor"),
+            dims="factor",
         )
         pm.Deterministic("biomass_t", biomass_from_draws(**factors))
     return model
@@ -104,14 +105,10 @@ def summary_data(
     names = _uncertain(estimates)
     if not names:
         raise InputError("every variance is blank or 0, so there is no posterior to sample")
-    values = np.array([estimates[name].value for name in names])
-    matrix = np.diag([estimates[name].variance for name in names])
-    for (first, second), covariance in (covariances or {}).items():
-        if covariance:
-            i, j = names.index(first), names.index(second)
-            matrix[i, j] = matrix[j, i] = covariance
+    uncertain = {name: estimates[name] for name in names}
+    values = np.array([estimate.value for estimate in uncertain.values()])
     try:
-        cholesky = np.linalg.cholesky(np.log1p(matrix / np.outer(values, values)))
+        cholesky = np.linalg.cholesky(log_covariance(uncertain, covariances or {}))
     except np.linalg.LinAlgError:
         raise InputError("the estimates are too strongly correlated for this model") from None
     return {"log_values": np.log(values), "log_cholesky": cholesky}

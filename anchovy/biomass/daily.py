@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from anchovy import _validate
+from anchovy import _validate, doubts
 from anchovy.stats import Estimate, ProductEstimate, delta_product
-from anchovy.stats.uncertainty import Covariances
+from anchovy.stats.uncertainty import Covariances, as_estimate
 from anchovy.units import GRAMS_PER_TONNE
 
 __all__ = [
@@ -52,8 +52,9 @@ def direct_biomass(
     misclassification
         d, from :func:`misclassification_factor`. The default of 1 gives equation 2.
     """
-    _validate.fraction("spawning_fraction", spawning_fraction.value)
-    _validate.fraction("sex_ratio", sex_ratio.value)
+    for name, fraction in [("spawning_fraction", spawning_fraction), ("sex_ratio", sex_ratio)]:
+        _validate.fraction(name, as_estimate(name, fraction).value)
+    doubts.outside("relative fecundity", as_estimate("eggs_per_gram", eggs_per_gram).value)
     return delta_product(
         {"eggs_per_day": eggs_per_day, "misclassification": misclassification},
         {
@@ -77,7 +78,7 @@ def spawning_biomass(
 ) -> ProductEstimate:
     """Spawning biomass in tonnes, B = P₀ A k W / (R F S).
 
-    Equations 1 and 2 of Picquelle and Hewitt (1983).
+    Equations 1 and 2 of Picquelle and Hewitt (1983). A plain number is taken as exact.
 
     Parameters
     ----------
@@ -96,11 +97,11 @@ def spawning_biomass(
     covariances
         By pair of argument names, such as ``{("weight", "fecundity"): 110.0}``.
     """
-    return delta_product(
+    return _checked_product(
         {"p0": p0, "area": area, "weight": weight},
-        _spawning_factors(sex_ratio, fecundity, spawning_fraction),
+        {"sex_ratio": sex_ratio, "fecundity": fecundity, "spawning_fraction": spawning_fraction},
         covariances,
-        constant=1 / GRAMS_PER_TONNE,
+        1 / GRAMS_PER_TONNE,
     )
 
 
@@ -123,17 +124,25 @@ def daily_fecundity(
 
     Picquelle and Hewitt (1983), before equation 15. Arguments as in :func:`spawning_biomass`.
     """
-    return delta_product(
-        _spawning_factors(sex_ratio, fecundity, spawning_fraction),
+    return _checked_product(
+        {"sex_ratio": sex_ratio, "fecundity": fecundity, "spawning_fraction": spawning_fraction},
         {"weight": weight},
         covariances,
-        constant=GRAMS_PER_TONNE,
+        GRAMS_PER_TONNE,
     )
 
 
-def _spawning_factors(
-    sex_ratio: Estimate, fecundity: Estimate, spawning_fraction: Estimate
-) -> dict[str, Estimate]:
-    _validate.fraction("sex_ratio", sex_ratio.value)
-    _validate.fraction("spawning_fraction", spawning_fraction.value)
-    return {"sex_ratio": sex_ratio, "fecundity": fecundity, "spawning_fraction": spawning_fraction}
+def _checked_product(
+    numerator: dict[str, Estimate],
+    denominator: dict[str, Estimate],
+    covariances: Covariances | None,
+    constant: float,
+) -> ProductEstimate:
+    factors = {name: as_estimate(name, x) for name, x in (numerator | denominator).items()}
+    for name in ("sex_ratio", "spawning_fraction"):
+        _validate.fraction(name, factors[name].value)
+    product = delta_product(numerator, denominator, covariances, constant)
+    doubts.about_factors(
+        {name: x.value for name, x in factors.items()}, {name: x.cv for name, x in factors.items()}
+    )
+    return product

@@ -12,6 +12,7 @@ from scipy import stats
 
 from anchovy import _validate
 from anchovy.errors import InputError
+from anchovy.formatting import markdown_table
 
 __all__ = ["Calibration", "fit_calibration", "mesh_corrected"]
 
@@ -29,6 +30,10 @@ class Calibration:
     def biomass(self, larvae: float) -> float:
         """The biomass for a census of larvae, taken with the calibration's net."""
         return float(self.intercept + self.slope * _validate.non_negative("larvae", larvae))
+
+    def _repr_markdown_(self) -> str:
+        rows = [("Intercept", self.intercept), ("Slope", self.slope), ("r²", self.r_squared)]
+        return markdown_table(["Calibration", "Value"], rows)
 
 
 def fit_calibration(

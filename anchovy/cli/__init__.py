@@ -3,15 +3,17 @@
 import argparse
 import io
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from anchovy import __version__
-from anchovy.cli import biomass, eggs, larvae, reproduce
+from anchovy.cli import biomass, classroom, eggs, larvae, report, reproduce, template
 from anchovy.errors import AnchovyError, AnchovyWarning
 
-_COMMANDS = [reproduce, eggs, larvae, biomass]
+_COMMANDS = [reproduce, eggs, larvae, biomass, report, template, classroom]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,10 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     arguments = _parser().parse_args(argv)
+    arguments.command = shlex.join(["anchovy", *(sys.argv[1:] if argv is None else argv)])
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", AnchovyWarning)
-            warnings.showwarning = _show_warning
+            warnings.simplefilter("always", AnchovyWarning)
+            warnings.showwarning = partial(_show_warning, set())
             print(arguments.run(arguments), flush=True)
     except AnchovyError as error:
         print(f"anchovy: error: {error}", file=sys.stderr)
@@ -49,10 +52,12 @@ def _parser() -> argparse.ArgumentParser:
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
-        command.add_argument("--json", action="store_true", help="print only JSON")
         command.set_defaults(run=module.run)
     return parser
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"anchovy: warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    # A later step may check the same value again, and differ only in naming the file.
+    if not any(text.endswith(str(message)) or str(message).endswith(text) for text in shown):
+        print(f"anchovy: warning: {message}", file=sys.stderr)
+        shown.add(str(message))

@@ -2,14 +2,10 @@
 
 import argparse
 import math
-from collections.abc import Sequence
 from typing import get_args
 
-from anchovy import _validate
+from anchovy.adults.samples import Fecundity
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
-from anchovy.errors import InputError
-from anchovy.readers import FileOptions
-from anchovy.stats import Estimate
 
 
 def positive_number(text: str) -> float:
@@ -24,47 +20,87 @@ def whole_number(text: str) -> int:
     return int(text)
 
 
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print only JSON")
+
+
 def add_file_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group(
-        "reading files (CSV, TSV or xlsx; up to 20 MB and 200,000 rows)"
-    )
-    group.add_argument(
+    title = "reading files (CSV, TSV or xlsx; up to 20 MB and 200,000 rows)"
+    add = parser.add_argument_group(title).add_argument
+    add(
         "--column",
         action="append",
         default=[],
         metavar="NAME=HEADER",
         help="read NAME from your column HEADER; repeat a NAME to build it from several columns",
     )
-    group.add_argument(
-        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,"
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="CODE",
+        help="a code for a missing value, such as -9 or ND; repeat it for several",
     )
-    group.add_argument("--encoding", help="the code page of a text file, such as cp850")
-    group.add_argument("--sheet", help="the worksheet, when several have the columns")
-
-
-def file_columns(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, list[str]]:
-    columns: dict[str, list[str]] = {}
-    for mapping in arguments.column:
-        name, _, header = (part.strip() for part in mapping.partition("="))
-        if not header:
-            raise InputError(f"--column takes NAME=HEADER, such as eggs=Count; got {mapping!r}")
-        _validate.one_of("the NAME in --column NAME=HEADER", name, names)
-        columns.setdefault(name, []).append(header)
-    return columns
-
-
-def file_options(arguments: argparse.Namespace, columns: dict[str, list[str]]) -> FileOptions:
-    return FileOptions(columns, {}, arguments.decimal, arguments.encoding, arguments.sheet)
+    add(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="the decimal mark, . or , for a file whose numbers leave it open",
+    )
+    add("--encoding", help="the code page of a text file, such as cp850")
+    add("--sheet", help="the worksheet, when several have the columns")
 
 
 def add_egg_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("preparing the eggs").add_argument
+    add("--development", metavar="FILE", help="for staged counts: stage, temperature_c, end_hours")
+    add(
+        "--spawning-hour",
+        type=float,
+        metavar="HOUR",
+        help="with tow_hour: gather stages into nights, or age a day_class (for which it is 22)",
+    )
+    add(
+        "--spawning-spread",
+        type=float,
+        default=3.0,
+        metavar="HOURS",
+        help="for stages, how long spawning lasts either side of that hour (default: 3)",
+    )
+    add(
+        "--code",
+        action="append",
+        default=[],
+        metavar="NAME:YOURS=OURS",
+        help="merge a stage, as in stage:5=1; or translate an adults' code, as in sex:2=female",
+    )
+    add(
+        "--skip-incomplete",
+        action="store_true",
+        help="leave out tows with no temperature or effort",
+    )
+    add("--min-age", type=float, default=0.0, metavar="DAYS", help="leave out younger eggs")
+    add("--max-age", type=float, default=math.inf, metavar="DAYS", help="leave out eggs this old")
+    add(
+        "--stratum-area",
+        action="append",
+        default=[],
+        metavar="NAME=KM2",
+        help="a stratum's area; repeat it for each (default: from the stations' weights)",
+    )
+    add("--boundary", metavar="FILE", help="corners lon, lat: weight each tow by its polygon")
+
     add = parser.add_argument_group("fitting the eggs").add_argument
-    add("--model", choices=get_args(EggModel), default="nls", help="default: nls, as in the paper")
+    add(
+        "--model",
+        choices=get_args(EggModel),
+        help="default: nls for aged nights in the paper's layout, and density for all else",
+    )
     add(
         "--variance",
         choices=get_args(EggVariance),
-        default="model",
-        help="default: model, as in the paper; cluster lets a station's counts be correlated",
+        help="cluster lets a station's counts be correlated. Default: model for aged nights in "
+        "the paper's layout, and cluster for all else and for density",
     )
     add(
         "--stratum-variance",
@@ -72,28 +108,50 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
         default="textbook",
         help="weight stratum 1's variance by u^2 (textbook, the default) or by u (printed)",
     )
-    add("--min-age", type=float, default=0.0, metavar="DAYS", help="leave out younger eggs")
-    add("--max-age", type=float, default=math.inf, metavar="DAYS", help="leave out eggs this old")
-    add(
-        "--spawning-hour",
-        type=float,
-        metavar="HOUR",
-        help="for a file with day_class and tow_hour in place of age_days (default: 22)",
-    )
     add("--z", type=float, metavar="PER_DAY", help="use this egg mortality, and fit only P0")
     add("--z-se", type=positive_number, metavar="PER_DAY", help="the standard error of --z")
     add("--replicates", type=int, default=1000, help="of the bootstrap (default: 1000)")
 
 
-def supplied_z(arguments: argparse.Namespace) -> Estimate | None:
-    if arguments.z is None:
-        if arguments.z_se is not None:
-            raise InputError("--z-se needs --z")
-        return None
-    _validate.non_negative("--z", arguments.z)
-    if arguments.bayes and not (arguments.z > 0 and arguments.z_se):
-        raise InputError("with --bayes, --z sets the prior of Z: it must be above 0, with a --z-se")
-    return Estimate(arguments.z, (arguments.z_se or 0.0) ** 2)
+def add_series_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("a series of surveys").add_argument
+    add("--by", metavar="COLUMN", help="fit each survey that this column names")
+    add(
+        "--pool-z",
+        action="store_true",
+        help="one Z for all of them; with --bayes, one distribution that each Z is drawn from",
+    )
+
+
+def add_survey_options(parser: argparse.ArgumentParser) -> None:
+    """The files of a whole survey, and the options of its adults."""
+    add = parser.add_argument_group("the survey").add_argument
+    add("--eggs", metavar="FILE", help="as for the eggs command")
+    add("--adults", metavar="FILE", help="one row for each fish, or for each trawl")
+    add(
+        "--summary",
+        metavar="FILE",
+        help="columns parameter, estimate, and variance, se or cv: the factors that the other "
+        "files do not give",
+    )
+    add("--area-km2", type=positive_number, metavar="N", help="with stratum 0 included")
+
+    add = parser.add_argument_group("the adults").add_argument
+    add("--adjust-day0", action="store_true", help="correct for oversampled day-0 females")
+    add(
+        "--follicle-days",
+        type=positive_number,
+        metavar="DAYS",
+        help="how long the counted follicles last (default: 1, or 2 if any fish is day2)",
+    )
+    add(
+        "--fecundity",
+        choices=get_args(Fecundity),
+        default="line",
+        help="batch fecundity as a line in weight (the default) or as a power of it",
+    )
+    add("--adults-sheet", metavar="SHEET", help="as --sheet, for the adults' file")
+    add("--adults-decimal", choices=[".", ","], metavar="MARK", help="as --decimal, for that file")
 
 
 def add_bayes_options(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 from typing import get_args
 
 from anchovy import readers
-from anchovy.cli import _options
-from anchovy.cli._report import Report
+from anchovy.cli import _inputs, _options
+from anchovy.cli._result import Result
 from anchovy.larvae import ParetoMethod, fit_pareto
 
 
@@ -27,14 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     _options.add_file_options(parser)
     _options.add_bayes_options(parser)
+    _options.add_json_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> str:
-    columns = _options.file_columns(arguments, readers.LARVAE.names)
-    rows = readers.read_larvae(arguments.file, _options.file_options(arguments, columns))
+    files = _inputs.Files(arguments, {"larvae": readers.LARVAE})
+    rows = files.noted(readers.read_larvae(arguments.file, files.options("larvae")))
     with readers.naming(arguments.file):
         fit = fit_pareto(rows.age_days, rows.production, arguments.hatch_age, arguments.fit)
-    report = Report(
+    result = Result(
         {"p_h": fit.p_h, "beta": fit.beta},
         {"fit": fit.method, "rows_fitted": len(rows)},
         [f"Larvae: {fit.method} fit to {len(rows)} rows, hatching at {fit.hatch_age_days:g} days."],
@@ -48,5 +49,5 @@ def run(arguments: argparse.Namespace) -> str:
             arguments.hatch_age,
             error="normal" if arguments.fit == "nls" else "lognormal",
         )
-        report.posterior = Sampler(model).sample(arguments.seed, draws=arguments.draws)
-    return report.render(arguments.json)
+        result.posterior = Sampler(model).sample(arguments.seed, draws=arguments.draws)
+    return result.render(arguments.json, files.read)

@@ -7,12 +7,14 @@ from collections import Counter
 from dataclasses import asdict
 from itertools import groupby
 
+from anchovy.cli import _options
 from anchovy.formatting import like_printed
 from anchovy.papers import PAPERS, LedgerRow, Verdict, reproduce
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--paper", choices=PAPERS, help="one paper only (default: all four)")
+    _options.add_json_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> str:

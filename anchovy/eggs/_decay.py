@@ -1,97 +1,140 @@
 """Fits of the curve P₀ exp(−Z t), to many reweightings of one data set at once.
 
-For a given Z, least squares and Poisson likelihood both give P₀ in closed form, so each fit is a
-search in Z alone. A bootstrap resample is only a row of weights, so one search serves them all.
+The rows fall into groups (strata, or surveys), each with its own P₀, which share Z. For a given Z
+each P₀ is easily found, so a fit is a search in Z alone. A bootstrap resample is only a row of
+weights, so one search serves them all.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import elementwise
 
 from anchovy._validate import FloatArray
 
-_TOLERANCE = 1e-10
-_MAX_STEPS = 200
-# A curve that changes by exp(30) across the ages is running away, not converging.
-_MAX_LOG_RANGE = 30.0
+# A score this small, in days, is rounding error on a slope that levels off at infinite Z.
+_NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Ages:
+    """Each row's middle age, and the days of spawning that it holds: None means one night.
+
+    Spawning is either ``nightly``, or spread evenly over the day.
+    """
+
+    middle: FloatArray
+    duration: FloatArray | None = None
+    nightly: bool = True
+
+    def log_survivors(self, z: ArrayLike) -> FloatArray:
+        """ln(eggs/m² ÷ P₀): −Z t for a night, and ln[(exp(−Z a) − exp(−Z b)) / Z] for a stage."""
+        if self.duration is None:
+            return -np.multiply(z, self.middle)
+        z = _off_zero(z)
+        days = np.expm1(-z * self.duration) / (np.expm1(-z) if self.nightly else -z)
+        return np.log(days) - z * self.youngest
+
+    def mean(self, z: ArrayLike) -> FloatArray:
+        """The mean age of a row's living eggs, which is −d/dZ of :meth:`log_survivors`."""
+        if self.duration is None:
+            return self.middle
+        z = _off_zero(z)
+        with np.errstate(over="ignore"):
+            unending = 1 / np.expm1(z) if self.nightly else 1 / z
+            return self.youngest + unending - self.duration / np.expm1(z * self.duration)
+
+    @property
+    def youngest(self) -> FloatArray:
+        """The age of the youngest eggs in each row."""
+        return (
+            self.middle
+            if self.duration is None
+            else self.middle - (self.duration - self.nightly) / 2
+        )
+
+
+def _off_zero(z: ArrayLike) -> FloatArray:
+    """The formulas are 0/0 at Z = 0."""
+    return np.where(np.abs(z) < 1e-7, 1e-7, z)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The rows to fit, sorted by ``group``, which counts from 0 with no gap."""
+
+    ages: Ages
+    eggs: FloatArray
+    area: FloatArray
+    group: np.ndarray
+
+    def by_group(self, values: FloatArray, ufunc: np.ufunc = np.add) -> FloatArray:
+        starts = np.searchsorted(self.group, np.arange(self.group[-1] + 1))
+        return ufunc.reduceat(values, starts, axis=-1)
 
 
 def fit_decay(
-    model: str,
+    rows: Rows,
     weights: FloatArray,
-    age: FloatArray,
-    count: FloatArray,
-    area: FloatArray,
     z_start: FloatArray,
     *,
+    least_squares: bool = False,
     z_fixed: bool = False,
     shape: float = np.inf,
 ) -> tuple[FloatArray, FloatArray]:
-    """P₀ and Z for each row of ``weights``; NaN where there is no finite fit.
+    """P₀ (a column for each group) and Z, for each row of ``weights``; NaN with no finite fit.
 
-    ``shape`` is the negative binomial's k, which stays as given.
+    The fit is by least squares, or else by the negative binomial's equations with k = ``shape``.
+    It is the first optimum uphill from ``z_start``.
     """
+
+    def score(z: FloatArray, which: np.ndarray) -> FloatArray:
+        return _profile(rows, weights[which], z, least_squares, shape)[1]
+
     with np.errstate(all="ignore"):
-        if model == "nls":
-            return _search(weights, age, count / area, np.ones_like(area), z_start, z_fixed, True)
-        p0, z = _search(weights, age, count, area, z_start, z_fixed, False)
-        if np.isinf(shape):
-            return p0, z
-        # The negative binomial's equations are the Poisson's, with each row discounted.
-        moving = np.isfinite(p0)
-        for _ in range(_MAX_STEPS):
-            mean = p0[moving, None] * area * np.exp(-np.outer(z[moving], age))
-            discounted = weights[moving] / (1 + mean / shape)
-            new_p0, new_z = _search(discounted, age, count, area, z[moving], z_fixed, False)
-            change = np.abs(new_p0 / p0[moving] - 1)
-            p0[moving], z[moving] = new_p0, new_z
-            moving[moving] = change > 10 * _TOLERANCE
-            if not moving.any():
-                break
-        p0[moving] = z[moving] = np.nan
-        return p0, z
+        z, everyone = z_start.astype(float), np.arange(z_start.size)
+        if not z_fixed:
+            step = np.where(score(z, everyone) < 0, -0.25, 0.25) / np.ptp(rows.ages.middle)
+            climbing = everyone
+            for _ in range(30):
+                ahead = score(z[climbing] + step[climbing], climbing) * np.sign(step[climbing])
+                climbing = climbing[~(ahead < -_NOISE)]
+                if not climbing.size:
+                    break
+                z[climbing] += step[climbing]
+                step[climbing] *= 1.4
+            root = elementwise.find_root(
+                score, np.sort([z, z + step], axis=0), args=(everyone,), tolerances={"xatol": 1e-11}
+            )
+            z = np.where(root.success, root.x, np.nan)
+            z[climbing] = np.nan
+        return _profile(rows, weights, z, least_squares, shape)[0], z
 
 
-def _search(
-    weights: FloatArray,
-    age: FloatArray,
-    observed: FloatArray,
-    exposure: FloatArray,
-    z_start: FloatArray,
-    z_fixed: bool,
-    least_squares: bool,
+def _profile(
+    rows: Rows, weights: FloatArray, z: FloatArray, least_squares: bool, shape: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Newton's method for the Z at which the observed and the fitted eggs have one mean age.
-
-    Least squares counts each row once more by the curve's height there.
-    """
-    centre, span = age.mean(), np.ptp(age)
-    offset = age - centre
-    powers = np.vander(offset, 3, increasing=True)
-    observed_powers, exposure_powers = observed[:, None] * powers, exposure[:, None] * powers
-
-    z = z_start.astype(float)
-    p0 = np.full_like(z, np.nan)
-    active = np.arange(z.size)
-    for _ in range(_MAX_STEPS):
-        decay = np.exp(np.outer(-z[active], offset))
-        weighted = weights * decay
-        seen = (weighted if least_squares else weights) @ observed_powers
-        fitted = (weighted * decay if least_squares else weighted) @ exposure_powers
-        seen_age, seen_spread = _mean_and_variance(seen)
-        fitted_age, fitted_spread = _mean_and_variance(fitted)
-        slope = 2 * fitted_spread - seen_spread if least_squares else fitted_spread
-        # Away from the optimum the slope can vanish or change sign; the floor keeps steps uphill.
-        step = (fitted_age - seen_age) / np.maximum(slope, 0.1 * fitted_spread)
-        done = np.full(active.size, True) if z_fixed else np.abs(step) * span < _TOLERANCE
-        p0[active[done]] = (seen[:, 0] / fitted[:, 0] * np.exp(z[active] * centre))[done]
-        z[active[~done]] += np.clip(step[~done], -1 / span, 1 / span)
-        going = ~done & (np.abs(z[active]) * span < _MAX_LOG_RANGE)
-        if not going.any():
-            break
-        if not going.all():
-            active, weights = active[going], weights[going]
-    return p0, np.where(np.isfinite(p0), z, np.nan)
-
-
-def _mean_and_variance(sums: FloatArray) -> tuple[FloatArray, FloatArray]:
-    mean = sums[:, 1] / sums[:, 0]
-    return mean, sums[:, 2] / sums[:, 0] - mean**2
+    """The best P₀ at each Z, and by how many days the fitted eggs are older than those seen."""
+    log_height = rows.ages.log_survivors(z[:, None])
+    top = rows.by_group(log_height, np.maximum)
+    curve = rows.area * np.exp(log_height - top.take(rows.group, axis=1))
+    if least_squares:
+        weights = weights * curve
+    seen = rows.by_group(weights * rows.eggs)
+    level = np.where(seen > 0, seen / rows.by_group(weights * curve), 0)
+    mean = level.take(rows.group, axis=1) * curve
+    if np.isfinite(shape):
+        for _ in range(200):
+            # The negative binomial's equations are the Poisson's, with each row discounted.
+            discount = 1 / (1 + mean / shape)
+            curvature = rows.by_group(weights * mean * (1 + rows.eggs / shape) * discount**2)
+            excess = rows.by_group(weights * discount * (rows.eggs - mean))
+            step = np.clip(np.where(seen > 0, excess / curvature, 0), -1, 1)
+            level = level * np.exp(step)
+            mean = level.take(rows.group, axis=1) * curve
+            if not np.any(np.abs(step) > 1e-7):
+                break
+        weights = weights / (1 + mean / shape)
+    older = np.sum(weights * (mean - rows.eggs) * rows.ages.mean(z[:, None]), axis=1)
+    return level * np.exp(-top), older / np.sum(weights * mean, axis=1)

@@ -1,50 +1,54 @@
-"""Aged egg counts: from the time of a tow to the rows that a mortality fit uses."""
+"""From a table of egg counts to the rows that a mortality fit uses."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _columns, _validate
+from anchovy import _columns, _validate, doubts
 from anchovy._validate import FloatArray
+from anchovy.eggs import ageing, strata, tows
+from anchovy.eggs._decay import Ages
+from anchovy.eggs.development import Development, prepare_development
 from anchovy.errors import InputError
-from anchovy.units import HOURS_PER_DAY
+from anchovy.formatting import markdown_table
 
-__all__ = ["EggSamples", "egg_age_days", "prepare_eggs"]
+__all__ = ["EggSamples", "prepare_eggs"]
 
 
-def egg_age_days(
-    day_class: ArrayLike, tow_hour: ArrayLike, spawning_hour: float = 22.0
-) -> FloatArray:
-    """Age of eggs in days: whole days, plus the time since the last spawning hour.
-
-    Parameters
-    ----------
-    day_class
-        0 for eggs of the most recent spawning hour, 1 for those of the night before, and so on.
-    tow_hour
-        Local time of the tow in decimal hours, from 0 to 24: 22.5 is half past ten at night.
-    spawning_hour
-        Local time of spawning. Picquelle and Hewitt (1983) take 22:00 for the northern anchovy.
-    """
-    days = _validate.non_negative("day_class", day_class)
-    if np.any(days % 1):
-        raise InputError("day_class must be a whole number of days")
-    for name, hour in (("tow_hour", tow_hour), ("spawning_hour", spawning_hour)):
-        if np.any(_validate.non_negative(name, hour) > HOURS_PER_DAY):
-            raise InputError(f"{name} must be in decimal hours from 0 to 24: 22.5, not 2230")
-    elapsed_hours = (np.asarray(tow_hour, dtype=float) - spawning_hour) % HOURS_PER_DAY
-    return days + elapsed_hours / HOURS_PER_DAY
+class NothingToFit(InputError):
+    """The table is sound, but has no eggs to fit. In a series this loses only one survey."""
 
 
 @dataclass(frozen=True)
 class EggSamples:
     """A checked egg survey. Make one with :func:`prepare_eggs`.
 
-    ``age_days``, ``eggs``, ``sampled_area_m2`` and ``station`` have an entry for each row that is
-    fitted: those in stratum 1 and inside the age window. ``station`` indexes ``station_weight``
-    and ``in_stratum1``, which cover every station of the survey.
+    Attributes
+    ----------
+    age_days, eggs, sampled_area_m2, station
+        An entry for each row that is fitted: those outside stratum 0 and inside the age window.
+        A stage's age is its middle. ``station`` indexes the arrays that cover every station.
+    station_weight, in_stratum1, station_name
+        For every station. ``in_stratum1`` is true in any stratum but 0.
+    duration_days
+        The days of spawning that each row holds, or None if each is one night.
+    nightly
+        Whether the fish spawns at one hour, and not all day.
+    station_stratum, stratum_names
+        Each station's place in the names of the strata that hold eggs, or −1 in stratum 0.
+    stratum_shares
+        Those strata's shares of the survey's area, where the areas were given.
+    area_m2, positions
+        The survey's area, if a boundary or the strata give it; and each station's ``lon`` and
+        ``lat``, if the table has them.
+    plain
+        Whether the table has only the paper's layout: aged nights, counted whole, in one stratum.
+    notes
+        What was left out, or aged beyond the development table, counted by cause.
     """
 
     age_days: FloatArray
@@ -54,6 +58,17 @@ class EggSamples:
     station_weight: FloatArray
     in_stratum1: np.ndarray
     rows_outside_window: int
+    duration_days: FloatArray | None = None
+    nightly: bool = True
+    station_name: np.ndarray | None = None
+    station_stratum: np.ndarray | None = None
+    stratum_names: tuple[str, ...] = ("1",)
+    stratum_shares: FloatArray | None = None
+    area_m2: float | None = None
+    positions: pd.DataFrame | None = None
+    plain: bool = True
+    tows_extrapolated: int = 0
+    notes: tuple[str, ...] = ()
 
     @property
     def weight(self) -> FloatArray:
@@ -62,9 +77,36 @@ class EggSamples:
         return weight / weight.mean()
 
     @property
+    def stratum(self) -> np.ndarray:
+        """Each station's place in ``stratum_names``, or −1."""
+        return self.in_stratum1 - 1 if self.station_stratum is None else self.station_stratum
+
+    @property
+    def shares(self) -> FloatArray:
+        """Each positive stratum's share of the survey's area."""
+        if self.stratum_shares is not None:
+            return self.stratum_shares
+        return np.bincount(self.stratum + 1, self.station_weight)[1:] / self.station_weight.sum()
+
+    @property
     def area_fraction(self) -> float:
-        """u, stratum 1's share of the survey's area."""
-        return float(np.average(self.in_stratum1, weights=self.station_weight))
+        """u, the share of the survey's area that is not in stratum 0."""
+        return float(self.shares.sum())
+
+    def survivors(self, z_per_day: ArrayLike) -> FloatArray:
+        """The eggs/m² expected in each row, for each egg/m²/day that is spawned."""
+        return np.exp(
+            Ages(self.age_days, self.duration_days, self.nightly).log_survivors(z_per_day)
+        )
+
+    def _repr_markdown_(self) -> str:
+        rows = [
+            ("Tows", self.in_stratum1.size),
+            ("Rows fitted", self.eggs.size),
+            ("Eggs in them", round(self.eggs.sum())),
+            ("Share of the area outside stratum 0", self.area_fraction),
+        ]
+        return markdown_table(["Egg samples", "Value"], rows, self.notes)
 
 
 def prepare_eggs(
@@ -72,71 +114,209 @@ def prepare_eggs(
     *,
     min_age_days: float = 0.0,
     max_age_days: float = np.inf,
-    spawning_hour: float = 22.0,
+    spawning_hour: float | None = None,
+    development: Development | pd.DataFrame | None = None,
+    spawning_spread_hours: float = 3.0,
+    skip_incomplete: bool = False,
+    stratum_areas_m2: Mapping[Any, float] | None = None,
+    boundary: Any = None,
 ) -> EggSamples:
-    """Check a table of aged egg counts, and pick the rows to fit.
+    """Check a table of egg counts, age them if they are staged, and pick the rows to fit.
 
     Parameters
     ----------
     eggs
-        One row for each night's eggs at each station, zeros included, with the columns
-        ``station``, ``age_days``, ``eggs`` and ``sampled_area_m2``. Optional: ``weight``, in
-        proportion to the sea area that the station stands for, and ``stratum``, 1 or 0.
+        Counts at each ``station``, with their ages and their effort.
+
+        - Ages: ``age_days`` of each night's eggs, zeros included; or ``day_class`` and
+          ``tow_hour``; or a stage's ``min_age_days`` and ``max_age_days``; or ``stage`` and
+          ``temperature_c``, where a stage that a tow lacks is a zero.
+        - Counts: ``eggs``; or, with a row for each tow, ``stage_1``, ``stage_2`` and so on.
+        - Effort: ``sampled_area_m2``, or ``volume_m3`` and ``depth_m``, with ``fraction_sorted``
+          if part of the catch was counted. Or give ``eggs_m2`` in place of count and effort.
+        - Optional: ``weight``, in proportion to the sea area that the station stands for, and
+          ``stratum``, any name, with 0 for the stratum that holds no eggs.
     min_age_days, max_age_days
         Fit ages from the first up to, but not including, the second. Leave out eggs too young to
-        have all been spawned, and those so old that some have hatched.
+        have all been spawned, and those so old that some have hatched. A stage must lie wholly
+        inside.
     spawning_hour
-        Used when there is no ``age_days``, and ``day_class`` and ``tow_hour`` stand in for it: see
-        :func:`egg_age_days`.
+        The local time of spawning. With ``day_class`` it is 22 unless given. With stages it
+        gathers them into nights (:func:`nightly_cohorts`); without it they are taken as spawned
+        all day.
+    development
+        For ``stage``: see :func:`prepare_development`.
+    spawning_spread_hours
+        See :func:`nightly_cohorts`.
+    skip_incomplete
+        Leave out, and count, the tows that have no temperature or effort.
+    stratum_areas_m2
+        The area of every stratum, by name. Without it the weights give their shares.
+    boundary
+        The survey's edge, as corners in degrees (``lon``, ``lat``) or a Shapely polygon. Each tow,
+        which then needs a ``lon`` and a ``lat``, is weighted by the sea that is nearest to it.
     """
-    if "age_days" not in eggs and {"day_class", "tow_hour"} <= set(eggs):
-        day_class = _columns.numbers(eggs, "day_class", zero_ok=True)
-        tow_hour = _columns.numbers(eggs, "tow_hour", zero_ok=True)
-        eggs = eggs.assign(age_days=egg_age_days(day_class, tow_hour, spawning_hour))
-    _columns.require(eggs, ["station", "age_days", "eggs", "sampled_area_m2"])
+    if development is not None and not isinstance(development, Development):
+        development = prepare_development(development)
+    samples = checked_samples(
+        eggs,
+        min_age_days=min_age_days,
+        max_age_days=max_age_days,
+        spawning_hour=spawning_hour,
+        development=development,
+        spawning_spread_hours=spawning_spread_hours,
+        skip_incomplete=skip_incomplete,
+        stratum_areas_m2=stratum_areas_m2,
+        boundary=boundary,
+    )
+    warn_of_extrapolation([samples], development)
+    return samples
+
+
+def warn_of_extrapolation(surveys: list[EggSamples], development: Development | None) -> None:
+    outside = sum(samples.tows_extrapolated for samples in surveys)
+    if outside and development is not None:
+        low, high = development.temperatures_c[[0, -1]]
+        _validate.warn(
+            f"column temperature_c: {outside} of {sum(x.in_stratum1.size for x in surveys)} tows "
+            f"are outside the development table's {low:g} to {high:g} °C, so their ages are "
+            "extrapolated. An error in the ages is an error in P0 and Z"
+        )
+
+
+def checked_samples(
+    eggs: pd.DataFrame,
+    *,
+    min_age_days: float = 0.0,
+    max_age_days: float = np.inf,
+    spawning_hour: float | None = None,
+    development: Development | None = None,
+    spawning_spread_hours: float = 3.0,
+    skip_incomplete: bool = False,
+    stratum_areas_m2: Mapping[Any, float] | None = None,
+    boundary: Any = None,
+) -> EggSamples:
+    """:func:`prepare_eggs`, less the warning that a series gives only once."""
+    min_age_days = float(_validate.in_units("min_age_days", min_age_days))
+    max_age_days = float(_validate.in_units("max_age_days", max_age_days))
     if not 0 <= min_age_days < max_age_days:
         raise InputError(f"the age window {min_age_days:g} to {max_age_days:g} days is not valid")
-    station = _columns.groups(eggs, "station")
-    age = _columns.numbers(eggs, "age_days", zero_ok=True)
-    count = _columns.numbers(eggs, "eggs", zero_ok=True)
-    area = _columns.numbers(eggs, "sampled_area_m2")
-    weight = _by_station(eggs, "weight", station, zero_ok=False)
-    stratum = _by_station(eggs, "stratum", station, zero_ok=True)
-    if "stratum" in eggs:
-        _columns.refuse(
-            eggs,
-            ~np.isin(stratum[station], (0, 1)),
-            "stratum",
-            "must be 1 inside the spawning area or 0 beyond it; fit other strata one at a time",
+    eggs = tows.as_tows(eggs)
+    ages, catch = tows.layout(eggs)
+    counts = {}
+    if skip_incomplete and (lacking := tows.incomplete(eggs)).any():
+        if lacking.all():
+            raise NothingToFit("every tow lacks a temperature or an effort")
+        left_out = eggs.station[lacking]
+        is_wide = "stage" in ages and "stage" not in eggs
+        counts["tows with no temperature or effort, left out"] = (
+            left_out.size if is_wide else left_out.nunique()
         )
-        has_eggs = (stratum[station] == 0) & (count > 0)
-        _columns.refuse(eggs, has_eggs, "eggs", "stratum 0 holds no eggs, by definition")
+        eggs = eggs[~lacking]
 
-    in_window = (age >= min_age_days) & (age < max_age_days)
-    positive_stratum = stratum[station] == 1
-    fitted = in_window & positive_stratum
+    rows = _aged(eggs, ages, development, spawning_hour, spawning_spread_hours)
+    station = _columns.groups(rows, "station")
+    count = _columns.numbers(rows, "eggs", zero_ok=True)
+    weight = np.ones(station.max() + 1)
+    if "weight" in rows:
+        weight = _columns.numbers(rows, "weight")[_columns.one_for_each(rows, "weight", station)]
+    stratum, names = strata.station_strata(rows, station)
+    has_eggs = (stratum[station] < 0) & (count > 0)
+    _columns.refuse(rows, has_eggs, "eggs", "stratum 0 holds no eggs, by definition")
+    first_rows = rows.iloc[np.unique(station, return_index=True)[1]]
+    shares = area_m2 = None
+    if boundary is not None:
+        weight = strata.polygon_weights_m2(rows, station, boundary)
+        area_m2 = float(weight.sum())
+    if stratum_areas_m2 is not None:
+        weight, shares, area_m2 = strata.with_areas(weight, stratum, names, stratum_areas_m2)
+    doubts.about_eggs(eggs, [*ages, *catch, *tows.wide_columns(eggs)], spawning_hour is not None)
+    if ages[0] in ("age_days", "day_class"):
+        doubts.about_nights(rows, station, stratum[station] >= 0, (min_age_days, max_age_days))
+    elif ages[0] == "min_age_days":
+        doubts.about_stages(eggs)
+
+    age, duration = rows.age_days.to_numpy(), rows.duration_days.to_numpy()
+    nightly = ages[0] in ("age_days", "day_class") or spawning_hour is not None
+    # The margin keeps a stage that ends on the window's edge.
+    reach = (duration - 1) / 2 if nightly else duration / 2 - 1e-9
+    whole = (stratum[station] >= 0) & rows.whole.to_numpy()
+    fitted = whole & (age - reach >= min_age_days) & (age + reach < max_age_days)
     if not count.any():
-        raise InputError("column eggs: every count is 0, so there is no egg production to estimate")
-    if not count[fitted].any():
-        raise InputError(
-            f"column age_days: no eggs are between {min_age_days:g} and {max_age_days:g} days old"
+        raise NothingToFit(
+            "column eggs: every count is 0, so there is no egg production to estimate"
         )
-    return EggSamples(
+    if not count[fitted].any():
+        raise NothingToFit(
+            f"column {ages[0]}: no eggs are between {min_age_days:g} and {max_age_days:g} days old"
+            + ("" if rows.whole.all() else ", in nights that are fully spawned and not hatching")
+        )
+    for index in set(range(len(names))) - set(stratum[station[fitted]]):
+        raise NothingToFit(f"column stratum: {names[index]} has no row inside the age window")
+
+    outside = 0 if development is None else np.sum(~development.covers(first_rows.temperature_c))
+    counts |= {
+        "rows outside the age window": np.sum(whole & ~fitted),
+        "nights still being spawned or partly hatched, left out": np.sum(
+            (stratum[station] >= 0) & ~whole
+        ),
+        "tows outside the development table's temperatures": outside,
+    }
+    samples = EggSamples(
         age_days=age[fitted],
         eggs=count[fitted],
-        sampled_area_m2=area[fitted],
+        sampled_area_m2=rows.sampled_area_m2.to_numpy()[fitted],
         station=station[fitted],
         station_weight=weight,
-        in_stratum1=stratum == 1,
-        rows_outside_window=int(np.sum(positive_stratum & ~in_window)),
+        in_stratum1=stratum >= 0,
+        rows_outside_window=int(counts["rows outside the age window"]),
+        nightly=nightly,
+        station_name=first_rows.station.to_numpy(),
+        station_stratum=stratum,
+        stratum_names=names,
+        stratum_shares=shares,
+        area_m2=area_m2,
+        positions=first_rows[["lon", "lat"]] if {"lon", "lat"} <= set(rows) else None,
+        plain=ages[0] in ("age_days", "day_class")
+        and catch == tows.CATCHES[0]
+        and ("fraction_sorted" not in eggs or tows.area_includes_share(eggs))
+        and names == ("1",)
+        and area_m2 is None,
+        tows_extrapolated=int(outside),
+        notes=tuple(f"{cause}: {number}" for cause, number in counts.items() if number),
     )
+    single_nights = nightly and (duration[fitted] == 1).all()
+    return samples if single_nights else replace(samples, duration_days=duration[fitted])
 
 
-def _by_station(eggs: pd.DataFrame, column: str, station: np.ndarray, zero_ok: bool) -> FloatArray:
-    """An optional column that holds one value for each station. Absent, it is 1 everywhere."""
-    if column not in eggs:
-        return np.ones(station.max() + 1)
-    values = _columns.numbers(eggs, column, zero_ok=zero_ok)
-    first = values[np.unique(station, return_index=True)[1]]
-    _columns.refuse(eggs, values != first[station], column, "differs between rows of one station")
-    return first
+def _aged(
+    eggs: pd.DataFrame,
+    ages: tuple[str, ...],
+    development: Development | None,
+    spawning_hour: float | None,
+    spawning_spread_hours: float,
+) -> pd.DataFrame:
+    """Rows with a middle ``age_days``, a ``duration_days``, and whether each is ``whole``."""
+    if "stage" in ages:
+        if development is None:
+            raise InputError("column stage: staged counts need a development table (--development)")
+        rows = ageing.stage_ages(eggs, development)
+    elif development is not None:
+        raise InputError(f"column {ages[0]} gives the ages, so a development table has no use")
+    else:
+        rows = tows.catches(eggs)
+
+    if ages[0] == "age_days":
+        age = _columns.numbers(rows, "age_days", zero_ok=True)
+    elif ages[0] == "day_class":
+        day = _columns.numbers(rows, "day_class", zero_ok=True)
+        _columns.refuse(rows, day % 1 > 0, "day_class", "must be a whole number of days")
+        hour = 22.0 if spawning_hour is None else spawning_hour
+        age = ageing.egg_age_days(day, ageing.clock_hours(rows), hour)
+    elif spawning_hour is None:
+        start, end = ageing.age_limits(rows)
+        return rows.assign(age_days=(start + end) / 2, duration_days=end - start, whole=True)
+    else:
+        nights = ageing.nightly_cohorts(rows, spawning_hour, spawning_spread_hours)
+        return nights.assign(duration_days=nights.nights.astype(float))
+    return rows.assign(age_days=age, duration_days=1.0, whole=True)

@@ -1,14 +1,16 @@
 """Station weights and strata: from where the eggs are to the whole survey."""
 
-from typing import Literal, get_args
+from collections.abc import Mapping
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from anchovy import _validate
+from anchovy import _columns, _validate
 from anchovy._validate import FloatArray
 from anchovy.errors import InputError
+from anchovy.space import polygon_areas_m2
 from anchovy.stats import Estimate
 
 __all__ = ["post_stratify", "station_weights", "stratified_production"]
@@ -80,3 +82,56 @@ def stratified_production(
         area_fraction * positive_stratum_p0.value,
         (1 + 1 / stations) * weight * positive_stratum_p0.variance,
     )
+
+
+def station_strata(rows: pd.DataFrame, station: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Each station's place among the positive strata, or −1 in stratum 0; and their names."""
+    if "stratum" not in rows:
+        return np.zeros(station.max() + 1, dtype=int), ("1",)
+    _columns.refuse(rows, rows.stratum.isna(), "stratum", "the value is missing")
+    labels = rows.stratum.map({label: _stratum_name(label) for label in rows.stratum.unique()})
+    first = _columns.one_for_each(rows.assign(stratum=labels), "stratum", station)
+    index, names = pd.factorize(labels.mask(labels == "0").iloc[first])
+    return index, tuple(names)
+
+
+def with_areas(
+    weight: FloatArray, stratum: np.ndarray, names: tuple[str, ...], areas: Mapping[Any, float]
+) -> tuple[FloatArray, FloatArray, float]:
+    """Weights that add up to each stratum's area, each positive stratum's share, and the total."""
+    given = {
+        _stratum_name(name): float(_validate.positive(f"the area of stratum {name}", area))
+        for name, area in areas.items()
+    }
+    if lacking := {*names, *(["0"] if (stratum < 0).any() else [])} - given.keys():
+        raise InputError(f"column stratum: no area is given for {', '.join(sorted(lacking))}")
+    if unsampled := given.keys() - {*names, "0"}:
+        raise InputError(f"column stratum: {', '.join(sorted(unsampled))} has an area and no tow")
+    area = np.array([given.get(name, 0.0) for name in ("0", *names)])
+    scaled = weight * area[stratum + 1] / np.bincount(stratum + 1, weight)[stratum + 1]
+    return scaled, area[1:] / area.sum(), float(area.sum())
+
+
+def polygon_weights_m2(rows: pd.DataFrame, station: np.ndarray, boundary: Any) -> FloatArray:
+    """The sea nearest to each tow, inside the boundary. Tows at one position share it."""
+    _columns.require(rows, ["lon", "lat"])
+    if "weight" in rows:
+        raise InputError("column weight gives the weights, so a boundary has no use")
+    for name in ("lon", "lat"):
+        values = pd.to_numeric(rows[name], errors="coerce")
+        _columns.refuse(rows, values.isna(), name, "every tow needs a position, in decimal degrees")
+        first = _columns.one_for_each(rows, name, station)
+    if isinstance(boundary, pd.DataFrame):
+        _columns.require(boundary, ["lon", "lat"])
+        boundary = boundary[["lon", "lat"]].to_numpy()
+    positions = rows[["lon", "lat"]].to_numpy(float)[first]
+    places, place, tows = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
+    return (polygon_areas_m2(places[:, 0], places[:, 1], boundary) / tows)[place.ravel()]
+
+
+def _stratum_name(label: Any) -> str:
+    """One spelling for 1, 1.0, "1.00" and True."""
+    try:
+        return f"{float(label) + 0:.15g}"
+    except (TypeError, ValueError):
+        return str(label).strip()

@@ -32,6 +32,8 @@ class Corrections:
         A function of the temperature in °C.
     max_age_days
         An age at which the last class is taken to end, if its larvae have not outgrown it.
+    midpoint_ages
+        Give a class the midpoint of its age limits, and not their geometric mean.
     """
 
     upper_edges_mm: Sequence[float]
@@ -41,6 +43,7 @@ class Corrections:
     net: Net
     hatch_age_days: Callable[[FloatArray], FloatArray]
     max_age_days: float = np.inf
+    midpoint_ages: bool = False
 
     def __post_init__(self) -> None:
         lengths = _validate.positive("class_lengths_mm", self.class_lengths_mm)
@@ -63,8 +66,8 @@ class Corrections:
         """Each tow's exposure (m² × days) and age (days) in each class: two tows × classes arrays.
 
         Exposure is sampled area × retention × the days spent in the class, so that a count over it
-        is larvae/m²/day. A class's age is the geometric mean of its limits, which is its midpoint
-        on the log scale of the Pareto fit.
+        is larvae/m²/day. The geometric mean of a class's limits is its midpoint on the log scale of
+        the Pareto fit.
         """
         _columns.require(tows, ["hour", "month", "temperature_c", "haul_factor"])
         hour, month = _columns.numbers(tows, "hour", zero_ok=True), _columns.numbers(tows, "month")
@@ -75,9 +78,9 @@ class Corrections:
         retention = self.net.not_extruded(self.class_lengths_mm) * self.net.not_avoided(
             self.class_lengths_mm, hour[:, None]
         )
-        return area_m2[:, None] * retention * np.diff(limits), np.sqrt(
-            limits[:, :-1] * limits[:, 1:]
-        )
+        start, end = limits[:, :-1], limits[:, 1:]
+        age = (start + end) / 2 if self.midpoint_ages else np.sqrt(start * end)
+        return area_m2[:, None] * retention * (end - start), age
 
 
 def count_by_length(

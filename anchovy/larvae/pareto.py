@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
-from anchovy import _validate
+from anchovy import _validate, doubts
 from anchovy._validate import FloatArray
-from anchovy.errors import AnchovyWarning, FitError, InputError
+from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate
+from anchovy.stats.uncertainty import estimates_table
 
 __all__ = [
     "ParetoFit",
@@ -44,6 +46,10 @@ class ParetoFit:
     def predict(self, age_days: ArrayLike) -> FloatArray:
         """Production at the given ages since fertilisation."""
         return pareto_production(age_days, self.p_h.value, self.beta.value, self.hatch_age_days)
+
+    def _repr_markdown_(self) -> str:
+        rows = {f"Production at hatching, {self.hatch_age_days:g} days": self.p_h, "β": self.beta}
+        return estimates_table(f"Pareto curve, {self.method} fit", rows)
 
 
 def survival_to_hatch(z_per_day: ArrayLike, hatch_age_days: ArrayLike) -> FloatArray:
@@ -160,19 +166,21 @@ def fit_pareto(
         Hewitt (1989); its ``p_h`` is exp(intercept), with a delta-method variance.
     """
     _validate.one_of("method", method, get_args(ParetoMethod))
+    hatch_age_days = float(_validate.positive("hatch_age_days", hatch_age_days))
     age, observed = checked_production(age_days, production, hatch_age_days, method == "log")
+    doubts.about_larvae(age, observed, age_days.index if isinstance(age_days, pd.Series) else None)
     present = observed > 0
     log_age = np.log(age / hatch_age_days)
     parameters, covariance = _fit_log_line(log_age[present], observed[present])
     if method == "nls":
         parameters, covariance = _fit_least_squares(log_age, observed, start=parameters)
     p_h, beta = map(Estimate, parameters, np.diag(covariance))
-    if beta.value < 0:
-        warnings.warn(
+    if beta.value >= 0:
+        doubts.outside("larval mortality", beta.value, "beta")
+    elif beta.value < -1e-9:
+        _validate.warn(
             f"beta is negative ({beta.value:.3g}): production rises with age. Check that the "
-            "youngest classes are corrected for loss through the mesh, and for drift into the area",
-            AnchovyWarning,
-            stacklevel=2,
+            "youngest classes are corrected for loss through the mesh, and for drift into the area"
         )
     return ParetoFit(p_h, beta, float(covariance[0, 1]), float(hatch_age_days), method)
 
@@ -184,7 +192,7 @@ def checked_production(
     age = _validate.positive("age_days", age_days)
     observed = _validate.non_negative("production", production)
     _validate.same_length(age_days=age, production=observed)
-    _validate.positive("hatch_age_days", hatch_age_days)
+    hatch_age_days = float(_validate.positive("hatch_age_days", hatch_age_days))
     if age.size < 3:
         raise InputError(f"a Pareto fit with standard errors needs 3 rows or more; got {age.size}")
     if age.min() < hatch_age_days:
@@ -204,13 +212,14 @@ def checked_production(
 
 
 def _fit_log_line(log_age: FloatArray, production: FloatArray) -> tuple[FloatArray, FloatArray]:
-    line = stats.linregress(log_age, np.log(production))
-    p_h = np.exp(line.intercept)
-    # Cov(intercept, slope) is −mean(x) Var(slope), and β is minus the slope.
-    covariance = p_h * log_age.mean() * line.stderr**2
-    return np.array([p_h, -line.slope]), np.array(
-        [[(p_h * line.intercept_stderr) ** 2, covariance], [covariance, line.stderr**2]]
+    design = np.column_stack([np.ones_like(log_age), -log_age])
+    line, *_ = np.linalg.lstsq(design, np.log(production))
+    residuals = np.log(production) - design @ line
+    covariance = (
+        np.linalg.inv(design.T @ design) * (residuals @ residuals) / max(log_age.size - 2, 1)
     )
+    scale = np.array([np.exp(line[0]), 1])
+    return np.array([scale[0], line[1]]), covariance * np.outer(scale, scale)
 
 
 def _fit_least_squares(

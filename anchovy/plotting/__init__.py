@@ -2,9 +2,10 @@
 
 from anchovy.plotting.intervals import forest
 from anchovy.plotting.maps import draw_coast
+from anchovy.plotting.posteriors import posterior_table, sensitivity_table
 from anchovy.plotting.source import model_code
 from anchovy.plotting.style import COLORS, mark_simulated, plain_log_axis, use_style
-from anchovy.plotting.tables import comparison, table, verdict_counts
+from anchovy.plotting.tables import comparison, plus_minus, table, verdict_counts
 
 __all__ = [
     "COLORS",
@@ -14,6 +15,9 @@ __all__ = [
     "mark_simulated",
     "model_code",
     "plain_log_axis",
+    "plus_minus",
+    "posterior_table",
+    "sensitivity_table",
     "table",
     "use_style",
     "verdict_counts",

@@ -52,6 +52,11 @@ def table(
     return Markdown("\n".join(f"| {' | '.join(cells)} |" for cells in [header, rule, *body]))
 
 
+def plus_minus(value: float, error: float, decimals: int = 1) -> str:
+    """A table's cell, such as ``−1.2 ± 0.4``."""
+    return f"{value:z.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
+
+
 def comparison(rows: pd.DataFrame, notes: bool = True) -> Markdown:
     """Rows of :func:`anchovy.papers.ledger.ledger_frame`, with printed and recomputed side by side.
 

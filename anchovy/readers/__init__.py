@@ -1,92 +1,147 @@
 """Read a survey's own files: CSV, TSV or xlsx, up to 20 MB and 200,000 rows.
 
 The frames are indexed by line number, so that an estimator's complaint points into the file.
-Headers match whatever their case, spaces and punctuation. No other name is guessed.
+Headers match whatever their case, spaces and punctuation, and may state their unit in brackets.
+A frame's ``attrs["read"]`` says which sheet, columns and rows were read, and which were not.
 """
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import re
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from anchovy import _columns, _validate
-from anchovy.errors import AnchovyError, InputError
-from anchovy.readers._table import FileOptions, Layout, plain_name, read_table
+from anchovy._columns import plain_code, plain_name
+from anchovy.adults import by_trawl
+from anchovy.adults import samples as adult_samples
+from anchovy.eggs import Development, merge_stages, prepare_development, tows
+from anchovy.errors import InputError
+from anchovy.readers._header import Layout
+from anchovy.readers._table import FileOptions, read_table
 
-__all__ = ["FileOptions", "read_adults", "read_eggs", "read_larvae", "read_summary"]
+__all__ = [
+    "FileOptions",
+    "read_adults",
+    "read_development",
+    "read_eggs",
+    "read_larvae",
+    "read_summary",
+]
 
+_EGG_TEXT = ["station", "stage", "stratum"]
 EGGS = Layout(
-    text=["station"],
-    numeric=["age_days", "day_class", "tow_hour", "eggs", "sampled_area_m2", "weight", "stratum"],
-    required=[
-        ["station", "age_days", "eggs", "sampled_area_m2"],
-        ["station", "day_class", "tow_hour", "eggs", "sampled_area_m2"],
-    ],
+    text=_EGG_TEXT,
+    numeric=[name for name in tows.COLUMNS if name not in _EGG_TEXT],
+    required=[["station", *ages, *catch] for ages in tows.AGES for catch in tows.CATCHES],
+    optional=["fraction_sorted", "weight", "stratum"],
+    never_merged=["eggs", "eggs_m2", "age_days", "day_class"],
+    pattern=tows.WIDE,
+    pattern_replaces=["stage", "eggs"],
 )
+DEVELOPMENT = Layout(
+    ["stage"], ["temperature_c", "end_hours"], [["stage", "temperature_c", "end_hours"]]
+)
+BOUNDARY = Layout([], ["lon", "lat"], [["lon", "lat"]])
 _FISH = ["trawl", "sex", "mature", "hydrated", "spawning", "weight_g", "batch_fecundity"]
+_MEASURES = ["weight_g", "ovary_free_weight_g", "ovary_weight_g", "batch_fecundity"]
 ADULTS = Layout(
     text=["trawl", "sex", "mature", "hydrated", "spawning", "sample"],
-    numeric=["weight_g", "ovary_free_weight_g", "ovary_weight_g", "batch_fecundity"],
-    required=[[*_FISH, "ovary_free_weight_g"], [*_FISH, "ovary_weight_g"]],
+    numeric=[*_MEASURES, "females", "sample_weight_g", "sex_ratio", "spawning_fraction"],
+    required=[
+        [*_FISH, "ovary_free_weight_g"],
+        [*_FISH, "ovary_weight_g"],
+        ["trawl", "sex", "mature", "hydrated", "weight_g"],
+        ["trawl", "females"],
+    ],
+    optional=["sample"],
+    partial={"sex": ["spawning", *_MEASURES], "females": by_trawl.COLUMNS},
+    never_merged=_MEASURES,
 )
-LARVAE = Layout([], ["age_days", "production"], [["age_days", "production"]])
+LARVAE = Layout(
+    [], ["age_days", "production"], [["age_days", "production"]], never_merged=["production"]
+)
+_ERRORS = ["variance", "se", "cv"]
 SUMMARY = Layout(
     ["parameter"],
-    ["estimate", "variance"],
-    [["parameter", "estimate", "variance"]],
-    blank_means_exact=["variance"],
+    ["estimate", *_ERRORS],
+    [["parameter", "estimate", name] for name in _ERRORS],
+    blank_means_exact=_ERRORS,
+    optional=_ERRORS,
+    advice={"variance": "Name the column of errors for what it holds: variance, se or cv"},
 )
 
 _PARAMETERS = ("p0", "area", "weight", "sex_ratio", "fecundity", "spawning_fraction")
-_YES_NO = dict.fromkeys(["y", "true", "1"], "yes") | dict.fromkeys(["n", "false", "0"], "no")
-# Spellings with one possible meaning. Numbers for the sexes or for follicles are not among them.
-_SPELLINGS = {
-    "sex": {"f": "female", "m": "male", "u": "unknown"},
-    "mature": _YES_NO,
-    "hydrated": _YES_NO,
-    "spawning": {"day 0": "day0", "day-0": "day0", "day 1": "day1", "day-1": "day1", "n": "no"},
-    "sample": {},
+# Headers that say which kind of error they hold.
+_ERROR_HEADERS = {
+    "variance": r"(^|_)var(iance)?(_|$)",
+    "se": r"(^|_)(s_?e|s_?d|sem|stderr|std|stdev|standard_(error|deviation))(_|$)",
+    "cv": r"(^|_)(c_?v|coefficient_of_variation)(_|$)",
 }
 
 
-@contextmanager
-def naming(path: str | Path) -> Iterator[None]:
+def naming(path: str | Path, *, warnings_too: bool = True) -> AbstractContextManager[None]:
     """Put the file's name in front of any complaint about its contents."""
-    try:
-        yield
-    except AnchovyError as error:
-        raise type(error)(f"{path}: {error}") from None
+    return _validate.labelled(path, warnings_too=warnings_too)
+
+
+def describe_reading(record: Mapping[str, Any]) -> dict[str, str]:
+    """A frame's ``attrs["read"]`` in words, by topic."""
+    used = [
+        x if x == header else f"{x} (from {header})" for x, header in record["columns_used"].items()
+    ]
+    sheet = f" of sheet {record['sheet']!r}" if record["sheet"] else ""
+    topics = {
+        "rows": f"{record['rows']}{sheet}",
+        "columns used": ", ".join(used),
+        "columns passed over": ", ".join(record["columns_passed_over"]) or "none",
+        "sheets passed over": ", ".join(record["sheets_passed_over"]),
+        "rows left out": "; ".join(record["rows_left_out"]),
+    }
+    return {topic: text for topic, text in topics.items() if text}
 
 
 def read_eggs(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """Egg counts for :func:`anchovy.eggs.samples.prepare_eggs`, which checks their values."""
+    """Egg counts, aged or staged, for :func:`~anchovy.eggs.prepare_eggs`, which checks them."""
+    options = options or FileOptions()
     with naming(path):
-        return read_table(Path(path), EGGS, options or FileOptions())
+        eggs = read_table(Path(path), EGGS, options)
+        used = eggs.attrs["read"]["columns_used"]
+        if "stage" not in used and tows.wide_columns(used):
+            eggs = eggs.drop(columns="stage", errors="ignore")
+        if "stratum" in eggs:
+            numbers = pd.to_numeric(eggs.stratum.str.replace(",", "."), errors="coerce")
+            if numbers.isna().equals(eggs.stratum.isna()):
+                eggs["stratum"] = numbers.astype(float)
+        return merge_stages(eggs, options.codes["stage"]) if "stage" in options.codes else eggs
+
+
+def read_development(path: str | Path, options: FileOptions | None = None) -> Development:
+    """A table of ``stage``, ``temperature_c`` and ``end_hours``, checked."""
+    with naming(path):
+        return prepare_development(read_table(Path(path), DEVELOPMENT, options or FileOptions()))
 
 
 def read_adults(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """Fish for :func:`anchovy.adults.samples.prepare_adults`, which checks their values.
+    """Fish, or trawls, for :func:`~anchovy.adults.prepare_adults`, which checks them.
 
     ``ovary_weight_g`` may stand in for ``ovary_free_weight_g``.
     """
     options = options or FileOptions()
     with naming(path):
         for column in options.codes:
-            _validate.one_of("a column with codes", column, list(_SPELLINGS))
+            _validate.one_of("a column with codes", column, list(adult_samples.CODES))
         fish = read_table(Path(path), ADULTS, options)
-        for column in _SPELLINGS.keys() & set(fish):
-            fish[column] = _decoded(fish[column], _SPELLINGS[column], options.codes.get(column, {}))
-        if "ovary_free_weight_g" not in fish:
-            ovary_g = _columns.numbers(fish, "ovary_weight_g", zero_ok=True, blank_ok=True)
-            too_heavy = ovary_g >= fish.weight_g
-            _columns.refuse(fish, too_heavy, "ovary_weight_g", "is not less than weight_g")
-            fish["ovary_free_weight_g"] = fish.weight_g - ovary_g
-        return fish
+        for column in adult_samples.CODES.keys() & set(fish):
+            spellings = _columns.spellings(adult_samples.CODES[column])
+            fish[column] = _decoded(fish[column], spellings, options.codes.get(column, {}))
+        return adult_samples.with_ovary_free_weights(fish)
 
 
 def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """``age_days`` and ``production``, for :func:`anchovy.larvae.fit_pareto`."""
+    """``age_days`` and ``production``, for :func:`~anchovy.larvae.fit_pareto`."""
     with naming(path):
         larvae = read_table(Path(path), LARVAE, options or FileOptions())
         _columns.numbers(larvae, "age_days")
@@ -95,46 +150,65 @@ def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.Data
 
 
 def read_summary(
-    path: str | Path, options: FileOptions | None = None
+    path: str | Path, options: FileOptions | None = None, *, partial: bool = False
 ) -> tuple[dict[str, tuple[float, float]], dict[tuple[str, str], float]]:
     """The (estimate, variance) of each factor of ``spawning_biomass``, and their covariances.
 
-    A blank variance means exact. A row named like ``cov weight fecundity`` holds a covariance
-    in its ``estimate`` column.
+    The errors are a column ``variance``, ``se`` or ``cv``, and a blank means exact. A row named
+    like ``cov weight fecundity`` holds a covariance in its ``estimate`` column. With
+    ``partial``, the file need not have every factor.
     """
-    pairs = {f"cov_{a}_{b}": (a, b) for a in _PARAMETERS for b in _PARAMETERS if a != b}
     with naming(path):
-        rows = read_table(Path(path), SUMMARY, options or FileOptions())
-        names = rows.parameter.fillna("").map(plain_name)
-        expected = f"must be {', '.join(_PARAMETERS)}, or a pair like 'cov weight fecundity'"
-        _columns.refuse(rows, ~names.isin([*_PARAMETERS, *pairs]), "parameter", expected)
-        _columns.refuse(rows, names.duplicated(), "parameter", "is given twice")
-        if missing := [name for name in _PARAMETERS if name not in set(names)]:
+        factors, covariances = summary_values(
+            read_table(Path(path), SUMMARY, options or FileOptions())
+        )
+        if not partial and (missing := [name for name in _PARAMETERS if name not in factors]):
             raise InputError(f"column parameter: no row for {', '.join(missing)}")
-        _columns.refuse(rows, rows.estimate.isna(), "estimate", "the value is missing")
-        is_pair = names.isin(pairs)
-        misplaced = is_pair & rows.variance.notna()
-        _columns.refuse(rows, misplaced, "variance", "a covariance goes in column estimate")
+        return factors, covariances
 
-        factors = rows[~is_pair].fillna({"variance": 0.0})
-        values = zip(
-            _columns.numbers(factors, "estimate"),
-            _columns.numbers(factors, "variance", zero_ok=True),
-            strict=True,
+
+def summary_values(
+    rows: pd.DataFrame,
+) -> tuple[dict[str, tuple[float, float]], dict[tuple[str, str], float]]:
+    """Those factors and covariances that a summary's rows give."""
+    pairs = {f"cov_{a}_{b}": (a, b) for a in _PARAMETERS for b in _PARAMETERS if a != b}
+    names = rows.parameter.fillna("").map(plain_name)
+    expected = f"must be {', '.join(_PARAMETERS)}, or a pair like 'cov weight fecundity'"
+    _columns.refuse(rows, ~names.isin([*_PARAMETERS, *pairs]), "parameter", expected)
+    _columns.refuse(rows, names.duplicated(), "parameter", "is given twice")
+    _columns.refuse(rows, rows.estimate.isna(), "estimate", "the value is missing")
+    is_pair = names.isin(pairs)
+    factors = rows[~is_pair]
+    estimate = _columns.numbers(factors, "estimate")
+
+    variance = pd.Series(float("nan"), factors.index)
+    for kind in rows.columns.intersection(_ERRORS):
+        header = rows.attrs["read"]["columns_used"][kind]
+        says = [x for x, words in _ERROR_HEADERS.items() if re.search(words, plain_name(header))]
+        if says and kind not in says:
+            raise InputError(f"column {header} is mapped to {kind}, but its name says {says[0]}")
+        _columns.refuse(
+            rows, is_pair & rows[kind].notna(), kind, "a covariance goes in column estimate"
         )
-        covariances = zip(names[is_pair], rows.estimate[is_pair], strict=True)
-        return (
-            dict(zip(names[~is_pair], values, strict=True)),
-            {pairs[name]: covariance for name, covariance in covariances},
-        )
+        error = _columns.numbers(factors, kind, zero_ok=True, blank_ok=True)
+        if kind == "cv" and re.search("%|percent|pct", header.lower()):
+            error = error / 100
+        implied = {"variance": error, "se": error**2, "cv": (error * estimate) ** 2}[kind]
+        if (differs := (variance > 1.5 * implied) | (implied > 1.5 * variance)).any():
+            cause = "disagrees with the error in an earlier column, which was used"
+            _validate.warn(_validate.where(factors, differs, kind, cause))
+        variance = variance.fillna(pd.Series(implied, factors.index))
+
+    values = zip(estimate, variance.fillna(0.0), strict=True)
+    covariances = zip(names[is_pair], rows.estimate[is_pair], strict=True)
+    return (
+        dict(zip(names[~is_pair], values, strict=True)),
+        {pairs[name]: covariance for name, covariance in covariances},
+    )
 
 
 def _decoded(
     column: pd.Series, spellings: Mapping[str, str], codes: Mapping[str, str]
 ) -> pd.Series:
-    def plain(code: str) -> str:
-        # A spreadsheet may have saved the code 2 as 2.0.
-        return str(code).strip().lower().removesuffix(".0")
-
-    meanings = dict(spellings) | {plain(code): plain(meaning) for code, meaning in codes.items()}
-    return column.map(lambda code: meanings.get(plain(code), plain(code)), na_action="ignore")
+    meanings = dict(spellings) | {plain_code(x): plain_code(ours) for x, ours in codes.items()}
+    return column.map(lambda x: meanings.get(plain_code(x), plain_code(x)), na_action="ignore")

@@ -24,21 +24,24 @@ def _pattern(decimal: str) -> re.Pattern[str]:
 _PATTERNS = {decimal: _pattern(decimal) for decimal in _OTHER_MARK}
 
 
-def parse_numbers(cells: pd.DataFrame, decimal: str | None, delimiter: str) -> pd.DataFrame:
-    """Every column as floats, with NaN where a value is missing.
+def parse_numbers(
+    cells: pd.DataFrame, decimal: str | None, delimiter: str
+) -> tuple[pd.DataFrame, str]:
+    """Every column as floats, with NaN where a value is missing; and the decimal mark.
 
-    One decimal mark serves the whole file. Unless it is given, it is the mark under which all the
-    cells are numbers.
+    One decimal mark serves the whole file. It is the mark under which all the cells are numbers.
+    ``decimal`` decides where both are.
     """
-    readings = {mark: cells.map(_parse, decimal=mark) for mark in ([decimal] if decimal else ".,")}
-    unreadable = {
-        mark: np.isinf(values.to_numpy(dtype=float)).sum() for mark, values in readings.items()
-    }
+    marks = [decimal, _OTHER_MARK[decimal]] if decimal else [".", ","]
+    readings = {mark: cells.map(_parse, decimal=mark).astype(float) for mark in marks}
+    unreadable = {mark: np.isinf(values.to_numpy()).sum() for mark, values in readings.items()}
     best = min(unreadable, key=lambda mark: unreadable[mark])
-    values = readings[best].astype(float)
+    best = decimal if decimal and unreadable[best] else best
+    values = readings[best]
     for column in cells:
-        cause = f"not a number with the decimal mark {best!r}"
-        _columns.refuse(cells, np.isinf(values[column]), column, cause)
+        bad = np.isinf(values[column])
+        if bad.any():
+            _columns.refuse(cells, bad, column, _cause(cells[column][bad].iloc[0], best))
         _columns.refuse(cells, values[column].abs() > _LARGEST, column, "is impossibly large")
 
     if decimal is None and not any(unreadable.values()):
@@ -51,7 +54,23 @@ def parse_numbers(cells: pd.DataFrame, decimal: str | None, delimiter: str) -> p
                 "the mark could be for decimals or thousands; state the decimal mark (--decimal)"
             )
             _columns.refuse(cells, doubtful, column, cause)
-    return values
+    return values, best
+
+
+def is_number(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+
+
+def _cause(text: str, decimal: str) -> str:
+    if is_number(text):
+        return f"not a number with the decimal mark {decimal!r}, which the other cells have"
+    if text.startswith("#"):
+        return "is a spreadsheet's error, not a number"
+    if text.endswith("%"):
+        return "not a number: give a fraction, not a percentage"
+    if re.fullmatch(r"\d+[-/:]\d+([-/: T][\d:.]+)*(Z|[-+][\d:]+)?", text):
+        return "is a date or a time that cannot be read as this column's number; tow_hour is local"
+    return "not a number. If it is a code for a missing value, declare it (--missing)"
 
 
 def _parse(cell: Cell, decimal: str) -> float:

@@ -3,10 +3,8 @@
 import codecs
 import csv
 import io
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +12,9 @@ from anchovy.errors import InputError
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 200_000
-_MAX_UNZIPPED_BYTES = 10 * MAX_BYTES
 
-_DELIMITERS = ",;\t|"
+# The space, which R's write.table uses, comes last because names hold spaces too.
+_DELIMITERS = ",;\t| "
 # UTF-32's marks come first, because one of them starts with one of UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,19 +29,26 @@ Cell = str | float
 Row = tuple[int, list[Cell]]
 
 
+class Unusable(str):
+    """A workbook's cell that holds no value. Its text is the reason."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     """One way to read a file: a worksheet, or the text split at one delimiter.
 
-    ``rows`` yields the rows that are not blank, each with its line number.
+    ``rows`` yields the rows that are not blank, each with its line number. ``merged`` has the
+    value that shows in each (line, position) that a merged cell covers.
     """
 
     rows: Iterator[Row]
     name: str = ""
     delimiter: str = ""
+    merged: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
+    hidden_lines: frozenset[int] = frozenset()
 
 
-def open_sheets(path: Path, encoding: str | None) -> list[Sheet]:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -51,12 +56,14 @@ def open_sheets(path: Path, encoding: str | None) -> list[Sheet]:
         raise InputError(f"cannot be opened: {error.strerror}") from None
     if len(content) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES // 10**6} MB")
-    if content.startswith(b"PK\x03\x04"):
-        return _worksheets(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old or password-protected Excel file; save it as .xlsx or CSV")
+    return content
+
+
+def text_sheets(content: bytes, encoding: str | None) -> list[Sheet]:
     text = _decode(content, encoding).rstrip("\x1a")
-    return [Sheet(_filled(_split(text, mark)), delimiter=mark) for mark in _DELIMITERS]
+    return [Sheet(filled(_split(text, mark)), delimiter=mark) for mark in _DELIMITERS]
 
 
 def _decode(content: bytes, encoding: str | None) -> str:
@@ -87,60 +94,38 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            # An open quote in an unused column would otherwise swallow whole rows unseen.
-            later_lines = [cell.partition("\n")[2] for cell in cells]
-            if (
-                len(cells) > 1
-                and max(part.count(delimiter) for part in later_lines) >= len(cells) - 1
-            ):
-                raise InputError(f"line {line}: a quotation mark is opened and not closed")
-            yield line, list(cells)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: {error}; is a quotation mark left open?") from None
+    def records(lines: Iterable[str], strict: bool) -> Any:
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    lines = list(io.StringIO(text, newline=""))
+    reader = records(lines, strict=True)
+    while (first := reader.line_num + 1) <= len(lines):
+        try:
+            cells = next(reader)
+        except csv.Error:
+            if reader.line_num > first or lines[first - 1].count('"') % 2:
+                raise InputError(
+                    f"line {first}: a quotation mark is opened and not closed"
+                ) from None
+            # Text after a closing quote, as in "fine" mesh, breaks the standard and loses no row.
+            try:
+                cells = next(records([lines[first - 1]], strict=False))
+            except csv.Error as error:
+                raise InputError(f"line {first}: {error}") from None
+        # Two ditto marks make a valid quotation, which swallows the rows between them.
+        for line in lines[first : reader.line_num]:
+            parts = line.split(delimiter)
+            numbers = sum(part.strip().lstrip("-")[:1].isdigit() for part in parts)
+            if len(parts) == lines[first - 1].count(delimiter) + 1 == len(cells) and numbers > 1:
+                raise InputError(f"line {first}: a quotation mark here takes in the next row")
+        yield first, list(cells)
 
 
-def _worksheets(content: bytes) -> list[Sheet]:
-    import openpyxl  # slow to import, and most files are text
-
-    try:
-        unzipped = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unzipped <= _MAX_UNZIPPED_BYTES:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles, which are not read
-                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [
-                Sheet(_filled(_worksheet_rows(sheet)), sheet.title) for sheet in book.worksheets
-            ]
-    except Exception as error:  # openpyxl has no one class for a damaged file
-        raise InputError(f"is not a readable .xlsx workbook ({error})") from None
-    raise InputError(f"unpacks to more than the limit of {_MAX_UNZIPPED_BYTES // 10**6} MB")
-
-
-def _worksheet_rows(sheet: Any) -> Iterator[Row]:
-    # Some programs record a wrong size, and rows beyond it would be lost.
-    sheet.reset_dimensions()
-    try:
-        for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-            yield line, [_as_cell(value) for value in values]
-    except Exception as error:
-        raise InputError(f"sheet {sheet.title!r} is damaged ({error})") from None
-
-
-def _as_cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value)
-
-
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows that are not blank, with their text trimmed."""
     count = 0
     for line, cells in rows:
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+        cells = [cell.strip() if type(cell) is str else cell for cell in cells]
         if any(cell != "" for cell in cells):
             count += 1
             if count > MAX_ROWS:

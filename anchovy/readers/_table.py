@@ -1,22 +1,25 @@
-"""Finding a table in a file, and its columns by name."""
+"""From a file to a frame of our columns, with a record of what was read."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from anchovy import _columns, _validate
+from anchovy import _columns, _validate, doubts
+from anchovy._columns import plain_name
 from anchovy.errors import InputError
-from anchovy.readers._numbers import MISSING, parse_numbers
-from anchovy.readers._sheets import Cell, Sheet, open_sheets
+from anchovy.readers._header import Header, Layout, as_text, find_header, unit_fits
+from anchovy.readers._numbers import MISSING, is_number, parse_numbers
+from anchovy.readers._sheets import Cell, Row, Unusable, read_bytes, text_sheets
+from anchovy.readers._workbook import worksheets
 
-_ROWS_ABOVE_HEADER = 50
-_TOTALS = {"total", "totals", "grand_total", "subtotal", "sum", "mean", "average"}
-_CLOCK_TIME = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK_TIME = re.compile(
+    r"(?:[\d/.-]{8,10}[ T])?([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,18 @@ class FileOptions:
         make up one name: ``{"trawl": ["Country", "Haul"]}``.
     codes
         Our code for each of the file's, by column, as in ``{"sex": {"1": "male", "2": "female"}}``.
-        A code mapped to ``""`` is read as not recorded.
+        A code mapped to ``""`` is read as not recorded. ``{"stage": {"5": "1"}}`` merges stages.
     decimal
         ``"."`` or ``","``. Needed only when the numbers themselves leave it open.
     encoding
         Needed only to match accented headers in a file that is neither Unicode nor Windows-1252.
     sheet
         Needed only when several worksheets have the columns.
+    missing
+        The file's codes for a missing value, such as ``[-9, "ND"]``. They do not apply to the
+        names of tows and trawls.
+    keep
+        Other columns to read, such as the one that names each survey of a series.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -44,148 +52,249 @@ class FileOptions:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns of one kind of file. ``required`` lists alternative sets: one must be whole."""
-
-    text: Sequence[str]
-    numeric: Sequence[str]
-    required: Sequence[Sequence[str]]
-    blank_means_exact: Sequence[str] = ()
-
-    @property
-    def names(self) -> list[str]:
-        return [*self.text, *self.numeric]
-
-
-@dataclass(frozen=True)
-class _Header:
-    sheet: Sheet
-    cells: list[str]
-    missing: list[str]
-
-
-def plain_name(text: str) -> str:
-    """Lower case, with an underscore for any run of spaces and punctuation."""
-    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).casefold()).strip("_")
+    missing: Sequence[str | float] = ()
+    keep: Sequence[str] = ()
 
 
 def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame:
-    """The layout's columns that the file has, indexed by line number."""
+    """The layout's columns that the file has, indexed by line number.
+
+    ``attrs["read"]`` records what was read, and what was passed over.
+    """
+    keep = [plain_name(name) for name in options.keep]
     for name in options.columns:
-        _validate.one_of("a column to map", name, layout.names)
+        if not layout.is_count(name):
+            _validate.one_of("a column to map", name, [*layout.names, *keep])
     if options.decimal is not None:
         _validate.one_of("decimal", options.decimal, [".", ","])
-    sources = {name: [name] for name in layout.names} | {
+    mapped = {name: [name] for name in keep} | {
         name: [headers] if isinstance(headers, str) else list(headers)
         for name, headers in options.columns.items()
     }
-    header = _find_header(open_sheets(path, options.encoding), layout, sources, options)
-    lines, rows = _body(header)
-    keys = [plain_name(cell) for cell in header.cells]
+    content = read_bytes(path)
+    is_workbook = content.startswith(b"PK\x03\x04")
+    sheets = worksheets(content) if is_workbook else text_sheets(content, options.encoding)
+    header = _with_band(find_header(sheets, layout, mapped, options.sheet), layout)
+    rows, left_out = _body(header, layout)
+    index = pd.Index([line for line, _ in rows], name="row" if is_workbook else "line")
+    raw = {name: _cells(header, rows, name, layout) for name in header.positions}
 
-    def cells(source: str) -> list[Cell]:
-        if keys.count(plain_name(source)) > 1:
-            raise InputError(f"column {source} appears more than once")
-        position = keys.index(plain_name(source))
-        return [row[position] if position < len(row) else "" for row in rows]
+    # The first set of columns that is there, and has something in each that tells it apart.
+    whole = [way for way in layout.ways([*raw]) if set(way) <= raw.keys()]
+    empty = {name for name in raw if all(as_text(x).lower() in MISSING for x in raw[name][0])}
+    chosen = min(whole, key=lambda way: len(empty & set(way)))
+    more = [name for key in chosen for name in layout.partial.get(key, ())]
+    used = [name for name in raw if name in {*chosen, *more, *layout.optional, *mapped}]
+    if "ovary_free_weight_g" in set(used) - empty and "ovary_weight_g" not in mapped:
+        used = [name for name in used if name != "ovary_weight_g"]
+    for name in used:
+        if len(raw[name]) > len(mapped.get(name, [name])):
+            raise InputError(f"column {name} appears more than once")
+        for cells in raw[name]:
+            for cause in {cell for cell in cells if isinstance(cell, Unusable)}:
+                blanks = pd.DataFrame({name: None}, index)
+                _columns.refuse(blanks, [cell is cause for cell in cells], name, cause)
 
-    index = pd.Index(lines, name="row" if header.sheet.name else "line")
-    text, numeric = pd.DataFrame(index=index), pd.DataFrame(index=index)
-    for name, headers in sources.items():
-        if not all(plain_name(source) in keys for source in headers):
-            continue
-        if name in layout.text:
-            text[name] = [_joined(parts) for parts in zip(*map(cells, headers), strict=True)]
-        elif len(headers) > 1:
-            raise InputError(f"column {name} is a number, so it must come from one column")
-        else:
-            values = cells(headers[0])
-            values = [_clock_hours(cell) for cell in values] if name == "tow_hour" else values
-            numeric[name] = pd.Series(values, index, dtype=object)
-            if name in layout.blank_means_exact:
-                unknown = [cell != "" and str(cell).lower() in MISSING for cell in values]
-                _columns.refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
-    return text.join(parse_numbers(numeric, options.decimal, header.sheet.delimiter))
-
-
-def _find_header(
-    sheets: list[Sheet], layout: Layout, sources: Mapping[str, list[str]], options: FileOptions
-) -> _Header:
-    if options.sheet is not None and sheets[0].name:
-        _validate.one_of("the sheet", options.sheet, [sheet.name for sheet in sheets])
-        sheets = [sheet for sheet in sheets if sheet.name == options.sheet]
-    wanted = [
-        list(
-            dict.fromkeys(source for name in [*names, *options.columns] for source in sources[name])
-        )
-        for names in layout.required
-    ]
-    candidates = [header for sheet in sheets for header in _headers(sheet, wanted)]
-    whole = [header for header in candidates if not header.missing]
-    if len(whole) > 1 and whole[0].sheet.name:
-        names = ", ".join(repr(header.sheet.name) for header in whole)
-        raise InputError(f"the sheets {names} all have the columns; name one (--sheet)")
-    if whole:
-        return whole[0]
-    if not candidates:
-        raise InputError("is empty")
-    closest = min(candidates, key=lambda header: (len(header.missing), -len(header.cells)))
-    found = ", ".join(filter(None, closest.cells))
-    raise InputError(
-        f"missing column {', '.join(closest.missing)}. The header seems to be: {found[:300]}. "
-        "If a column has another name, map it (--column NAME=HEADER)"
+    taken = {position for name in used for position in header.positions[name]}
+    _about_rows(header, rows, taken)
+    frame = _frame(raw, index, used, layout, options, header.sheet.delimiter)
+    unused = [cell for position, cell in enumerate(header.cells) if cell and position not in taken]
+    over = [cell for cell in header.above if cell and len(list(filter(None, header.above))) > 1]
+    absent = {*layout.optional, *more} - set(used)
+    doubts.passed_over(
+        {cell: plain_name(cell) for cell in unused + over if plain_name(cell)}, absent
     )
+    frame.attrs["read"] = {
+        "file": str(path),
+        "sheet": header.sheet.name or None,
+        "rows": len(frame),
+        "columns_used": {
+            name: " + ".join(header.cells[position] for position in header.positions[name])
+            for name in used
+        },
+        "columns_passed_over": unused,
+        "sheets_passed_over": [x.name for x in sheets if x.name and x is not header.sheet],
+        "rows_left_out": left_out,
+    }
+    return frame
 
 
-def _headers(sheet: Sheet, wanted: list[list[str]]) -> list[_Header]:
-    """The sheet's top rows as possible headers, up to the first that has every column."""
-    headers = []
-    try:
-        for _, row in islice(sheet.rows, _ROWS_ABOVE_HEADER + 1):
-            cells = [_as_text(cell) for cell in row]
-            keys = set(map(plain_name, cells))
-            gaps = ([name for name in names if plain_name(name) not in keys] for names in wanted)
-            headers.append(_Header(sheet, cells, min(gaps, key=len)))
-            if not headers[-1].missing:
-                break
-    except InputError:
-        # Text split at the wrong delimiter can look broken; a damaged worksheet really is.
-        if sheet.name:
-            raise
-    return headers
+def _with_band(header: Header, layout: Layout) -> Header:
+    """Take in an optional column whose name stands in the row above an empty header cell."""
+    width = max(len(header.cells), len(header.above) if header.sheet.name else 0)
+    cells, positions = header.cells + [""] * (width - len(header.cells)), dict(header.positions)
+    for position, over in enumerate(header.above[:width]):
+        if not cells[position] and plain_name(over) in set(layout.optional) - positions.keys():
+            cells[position], positions[plain_name(over)] = over, [position]
+    return Header(header.sheet, cells, header.above, positions, [])
 
 
-def _body(header: _Header) -> tuple[list[int], list[list[Cell]]]:
-    lines, rows = [], []
-    for line, row in header.sheet.rows:
-        if header.sheet.delimiter and any(row[len(header.cells) :]):
+def _body(header: Header, layout: Layout) -> tuple[list[Row], list[str]]:
+    """The rows of data, and a description of each row that is not one."""
+    rows, left_out = list(header.sheet.rows), []
+    width, delimiter = len(header.cells), header.sheet.delimiter
+    if delimiter and _has_row_names(rows, width, delimiter):
+        rows = [(line, cells[1:]) for line, cells in rows]
+    for line, cells in rows if delimiter else []:
+        if any(cells[width:]):
             raise InputError(
-                f"line {line} has {len(row)} cells and the header has {len(header.cells)}; "
-                f"is there a {header.sheet.delimiter!r} inside a number or a name?"
+                f"line {line} has {len(cells)} cells and the header has {width}; "
+                f"is there a {delimiter!r} inside a number or a name?"
             )
-        if plain_name(_as_text(row[0])) in _TOTALS:
-            raise InputError(f"line {line} looks like a row of totals ({row[0]!r}); remove it")
-        lines.append(line)
-        rows.append(row)
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    if len(rows) > 1 and _is_units(header, rows[0], layout):
+        left_out.append(f"line {rows.pop(0)[0]}, which gives the units")
+    repeats = {line for line, cells in rows if cells == header.cells}
+    if repeats:
+        _validate.warn(
+            f"line {min(repeats)} repeats the header, and was left out. Were several surveys "
+            "joined? They are read as one"
+        )
+        left_out += [f"line {line}, which repeats the header" for line in sorted(repeats)]
+        rows = [row for row in rows if row[0] not in repeats]
     if not rows:
         raise InputError("has a header and no rows")
-    return lines, rows
+    return rows, left_out
 
 
-def _as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+def _has_row_names(rows: list[Row], width: int, delimiter: str) -> bool:
+    """R's write.table starts each row with its name, and gives that column no header."""
+    if not rows or any(len(cells) != width + 1 for _, cells in rows):
+        return False
+    names = [as_text(cells[0]) for _, cells in rows]
+    if not any(cells[-1] for _, cells in rows) or len(set(names)) < len(names):
+        return False
+    if delimiter == ",":
+        # A decimal comma in every row also adds a cell.
+        if not all(map(str.isdecimal, names)):
+            return False
+        _validate.warn(
+            "each row has one more cell than the header; the first was taken as its name"
+        )
+    return True
+
+
+def _is_units(header: Header, row: Row, layout: Layout) -> bool:
+    """Whether the row states units, as the second line of an ERDDAP file does."""
+    stated = {
+        name: as_text(row[1][positions[0]])
+        for name, positions in header.positions.items()
+        if name in layout.numeric or layout.is_count(name)
+    }
+    words = {name: x for name, x in stated.items() if x.lower() not in MISSING and x != "1"}
+    if not words or any(is_number(x) or _CLOCK_TIME.match(x) for x in words.values()):
+        return False
+    if any(isinstance(cell, Unusable) for cell in row[1]):
+        return False
+    for name, unit in words.items():
+        if not unit_fits(name, unit) and any(name in way for way in layout.required):
+            raise InputError(
+                f"column {name}, line {row[0]}: this row seems to give units, and {unit!r} is not "
+                "the unit that the column's name gives; convert the column"
+            )
+    return True
+
+
+def _cells(header: Header, rows: list[Row], name: str, layout: Layout) -> list[list[Cell]]:
+    """The cells of each column that makes up a name."""
+    columns = []
+    for position in header.positions[name]:
+        cells = [row[position] for _, row in rows]
+        if merged := header.sheet.merged:
+            shown = [merged.get((line, position), row[position]) for line, row in rows]
+            if name in layout.never_merged or layout.is_count(name):
+                cause = Unusable("is merged with another cell, but each row needs its own value")
+                shown = [x if x == y else cause for x, y in zip(cells, shown, strict=True)]
+            cells = shown
+        columns.append(cells)
+    return columns
+
+
+def _frame(
+    raw: Mapping[str, list[list[Cell]]],
+    index: pd.Index,
+    used: Sequence[str],
+    layout: Layout,
+    options: FileOptions,
+    delimiter: str,
+) -> pd.DataFrame:
+    codes = [options.missing] if isinstance(options.missing, str | int | float) else options.missing
+    declared = {_code(code) for code in codes}
+    text: dict[str, Any] = {}
+    numeric = pd.DataFrame(index=index)
+    for name, columns in raw.items():
+        is_name = name in ("station", "trawl") or not layout.knows(name)
+        if declared and not is_name:
+            columns = [["NA" if _code(x) in declared else x for x in cells] for cells in columns]
+        if name in layout.text or is_name:
+            text[name] = [_joined(parts) for parts in zip(*columns, strict=True)]
+            continue
+        if len(columns) > 1 and name in used:
+            raise InputError(f"column {name} is a number, so it must come from one column")
+        cells = [_clock_hours(cell) for cell in columns[0]] if name == "tow_hour" else columns[0]
+        numeric[name] = pd.Series(cells, index, dtype=object)
+        if name in layout.blank_means_exact and name in used:
+            unknown = [cell != "" and str(cell).lower() in MISSING for cell in cells]
+            _columns.refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
+
+    frame = pd.DataFrame(text, index)
+    values, mark = parse_numbers(numeric.filter(used), options.decimal, delimiter)
+    for name in numeric.columns.difference(values.columns):
+        # A column that is not used must not stop the reading.
+        try:
+            values[name] = parse_numbers(numeric[[name]], mark, delimiter)[0][name]
+        except InputError:
+            values[name] = numeric[name]
+    order = [name for name in [*layout.names, *raw] if name in raw]
+    return frame.join(values)[list(dict.fromkeys(order))]
+
+
+def _about_rows(header: Header, rows: list[Row], taken: set[int]) -> None:
+    """Rows that a spreadsheet hides, and rows of totals. ``taken`` are the columns in use."""
+    cells_at = dict(rows)
+    if hidden := sorted(header.sheet.hidden_lines & cells_at.keys()):
+        _validate.warn(
+            f"{len(hidden)} rows, from row {hidden[0]}, are hidden by a filter or by hand. They "
+            "were read all the same. To leave them out, delete them"
+        )
+    names = [x for name in ("station", "trawl") for x in header.positions.get(name, [])]
+    for position in range(max(map(len, cells_at.values()))):
+        column = {line: cells[position] for line, cells in rows if position < len(cells)}
+        totals = set(filter(doubts.is_total, set(column.values())))
+        lines = [line for line, cell in column.items() if cell in totals]
+        # A word that is all down a column describes the rows, as in "total" for a catch not split.
+        if not lines or (position not in names and len(lines) > max(1, len(rows) / 5)):
+            continue
+        label, is_unnamed = column[lines[0]], any(cells_at[lines[0]][x] == "" for x in names)
+        message = f"line {lines[0]} looks like a row of totals ({label!r}); remove it"
+        if (
+            position in taken
+            or is_unnamed
+            or (position == 0 and plain_name(as_text(label)) == "total")
+        ):
+            raise InputError(message)
+        if len(as_text(label).split()) <= 3:
+            _validate.warn(f"{message}, if it is one")
+
+
+def _code(cell: Cell) -> str:
+    """One spelling for -9, "-9.0" and "-9,00"."""
+    text = as_text(cell).strip().lower().replace("−", "-")
+    try:
+        return f"{float(text.replace(',', '.')):.15g}"
+    except ValueError:
+        return text
 
 
 def _joined(parts: Sequence[Cell]) -> str | None:
-    texts = [_as_text(part) for part in parts]
+    texts = [as_text(part) for part in parts]
     return None if any(text.lower() in MISSING for text in texts) else " / ".join(texts)
 
 
 def _clock_hours(cell: Cell) -> Cell:
     if isinstance(cell, str) and (time := _CLOCK_TIME.fullmatch(cell)):
-        hours, minutes, seconds = (int(part or 0) for part in time.groups())
+        hours, minutes, seconds = (float(part or 0) for part in time.groups()[:3])
+        if time[4]:
+            hours = hours % 12 + 12 * (time[4].lower() == "pm")
         return hours + minutes / 60 + seconds / 3600
     return cell

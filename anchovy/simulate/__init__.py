@@ -4,6 +4,7 @@ from anchovy.simulate.adults import AdultTruth, simulate_adults
 from anchovy.simulate.eggs import EggTruth, simulate_eggs
 from anchovy.simulate.larvae import CatchSimulator, Population
 from anchovy.simulate.mortality_study import estimate_betas, simulate_betas
+from anchovy.simulate.stages import StagedTruth, simulate_stages
 from anchovy.simulate.tows import SurveyDesign, draw_tows
 
 __all__ = [
@@ -11,10 +12,12 @@ __all__ = [
     "CatchSimulator",
     "EggTruth",
     "Population",
+    "StagedTruth",
     "SurveyDesign",
     "draw_tows",
     "estimate_betas",
     "simulate_adults",
     "simulate_betas",
     "simulate_eggs",
+    "simulate_stages",
 ]

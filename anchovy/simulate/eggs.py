@@ -55,8 +55,8 @@ def simulate_eggs(stations: pd.DataFrame, truth: EggTruth, seed: Seed) -> pd.Dat
     age = egg_age_days(np.arange(nights), hour[:, None], truth.spawning_hour)
     mean = truth.p0 * truth.sampled_area_m2 * np.exp(-truth.z_per_day * age)
     mean *= stations.habitat.to_numpy()[:, None] & (age < truth.max_age_days)
-    mean *= _factors(rng, truth.tow_variance, (tows, 1), truth.patchiness)
-    mean *= _factors(rng, truth.night_variance, (tows, nights), truth.patchiness)
+    mean *= patch_factors(rng, truth.tow_variance, (tows, 1), truth.patchiness)
+    mean *= patch_factors(rng, truth.night_variance, (tows, nights), truth.patchiness)
     eggs = rng.poisson(mean)
 
     order = _with_eggs_at_the_edge(stations, eggs.sum(axis=1) > 0, rng)
@@ -78,7 +78,7 @@ def simulate_eggs(stations: pd.DataFrame, truth: EggTruth, seed: Seed) -> pd.Dat
     return rows[rows.age_days < truth.max_age_days].reset_index(drop=True)
 
 
-def _factors(
+def patch_factors(
     rng: np.random.Generator, variance: float, size: tuple[int, int], patchiness: Patchiness
 ) -> FloatArray:
     if _validate.non_negative("a patchiness variance", variance) == 0:

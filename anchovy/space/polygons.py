@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from anchovy import _validate
 from anchovy._validate import FloatArray
 from anchovy.errors import InputError
-from anchovy.space.geography import equal_area_projection
+from anchovy.space.geography import equal_area_projection, latitudes
 
 __all__ = ["polygon_areas_m2", "station_polygons"]
 
@@ -27,7 +27,8 @@ def station_polygons(
         The stations' longitudes and latitudes; or, with ``degrees=False``, metres on a plane.
     boundary
         The survey area in the same coordinates: its corners in order, or a Shapely polygon. It
-        may be concave, and have holes for islands.
+        may be concave, have holes for islands, and cross the date line: an edge goes the short way
+        round.
     """
     cells, projection = _cells(x, y, boundary, degrees)
     if projection is not None:
@@ -50,15 +51,23 @@ def _cells(
     east, north = _validate.finite("x", x), _validate.finite("y", y)
     _validate.same_length(x=east, y=north)
     _validate.positive("the number of stations", east.size)
+    area = boundary if isinstance(boundary, shapely.Geometry) else _polygon(boundary)
+    if degrees:
+        latitudes("y", north)
+        area = _unwrapped(area)
+        west = area.bounds[0] - 1e-6
+        east = np.where((east < west) | (east >= west + 360), west + (east - west) % 360, east)
+    if not shapely.is_valid(area) or shapely.area(area) == 0:
+        raise InputError("boundary must enclose an area and not cross itself")
     if len(np.unique(np.column_stack([east, north]), axis=0)) < east.size:
         raise InputError("two stations have the same position; average their tows first")
-    area, stations = _as_area(boundary), shapely.points(east, north)
+    stations = shapely.points(east, north)
     # The margin lets a station sit on the boundary itself.
     outside = ~shapely.dwithin(area, stations, 1e-9 * area.length)
     if outside.any():
         first = np.argmax(outside)
         raise InputError(
-            f"the station at ({east[first]:g}, {north[first]:g}) is outside the boundary"
+            f"the station at ({np.asarray(x)[first]:g}, {north[first]:g}) is outside the boundary"
         )
 
     projection = equal_area_projection(east, north) if degrees else None
@@ -71,12 +80,19 @@ def _cells(
     return shapely.intersection(shapely.make_valid(shapely.get_parts(diagram)), area), projection
 
 
-def _as_area(boundary: shapely.Geometry | ArrayLike) -> shapely.Geometry:
-    if not isinstance(boundary, shapely.Geometry):
-        corners = _validate.finite("boundary", boundary)
-        if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 3:
-            raise InputError("boundary must be three or more (x, y) corners")
-        boundary = shapely.Polygon(corners)
-    if not shapely.is_valid(boundary) or shapely.area(boundary) == 0:
-        raise InputError("boundary must enclose an area and not cross itself")
-    return boundary
+def _polygon(boundary: ArrayLike) -> shapely.Polygon:
+    corners = _validate.finite("boundary", boundary)
+    if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 3:
+        raise InputError("boundary must be three or more (x, y) corners")
+    return shapely.Polygon(corners)
+
+
+def _unwrapped(area: shapely.Geometry) -> shapely.Geometry:
+    """The area with no jump of 360° in its longitudes."""
+
+    def unwrap(lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return np.unwrap(lon, period=360), latitudes("the boundary's y", lat)
+
+    # The two halves of an area that was cut at the date line now touch.
+    joined = shapely.transform(area, unwrap, interleaved=False)
+    return shapely.union_all(joined.geoms) if joined.geom_type == "MultiPolygon" else joined

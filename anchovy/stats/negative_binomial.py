@@ -13,7 +13,7 @@ from scipy import special
 from anchovy import _validate
 from anchovy._validate import FloatArray
 from anchovy.errors import FitError
-from anchovy.stats.uncertainty import Estimate
+from anchovy.stats.uncertainty import Estimate, estimates_table
 
 __all__ = ["NegativeBinomialFit", "fit_negative_binomial"]
 
@@ -28,6 +28,9 @@ class NegativeBinomialFit:
 
     rate: Estimate
     shape: float
+
+    def _repr_markdown_(self) -> str:
+        return estimates_table(f"Negative binomial, k = {self.shape:.3g}", {"Rate": self.rate})
 
 
 def fit_negative_binomial(counts: ArrayLike, exposure: ArrayLike) -> NegativeBinomialFit:

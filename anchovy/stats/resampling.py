@@ -1,11 +1,9 @@
 """What the bootstraps share."""
 
-import warnings
-
 import numpy as np
 
-from anchovy._validate import FloatArray
-from anchovy.errors import AnchovyWarning, FitError, InputError
+from anchovy._validate import FloatArray, warn
+from anchovy.errors import FitError, InputError
 
 Seed = int | np.random.SeedSequence | np.random.Generator
 
@@ -32,9 +30,5 @@ def successful(estimates: FloatArray, units: str) -> np.ndarray:
     if 1 - worked.mean() > _MAX_FAILED_SHARE:
         raise FitError(f"{problem}: there are too few informative {units} for a bootstrap")
     if not worked.all():
-        warnings.warn(
-            f"{problem} and were left out, so the bootstrap understates the uncertainty",
-            AnchovyWarning,
-            stacklevel=3,
-        )
+        warn(f"{problem} and were left out, so the bootstrap understates the uncertainty")
     return worked

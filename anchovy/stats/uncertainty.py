@@ -9,6 +9,7 @@ import numpy as np
 
 from anchovy import _validate
 from anchovy.errors import InputError
+from anchovy.formatting import markdown_table
 
 __all__ = ["Estimate", "ProductEstimate", "delta_product", "proportion"]
 
@@ -54,6 +55,9 @@ class Estimate:
         factor = math.exp(_normal_quantile(level) * math.sqrt(math.log1p(self.cv**2)))
         return self.value / factor, self.value * factor
 
+    def _repr_markdown_(self) -> str:
+        return estimates_table("", {"Estimate": self})
+
 
 @dataclass(frozen=True)
 class ProductEstimate(Estimate):
@@ -74,6 +78,31 @@ class ProductEstimate(Estimate):
                 key = "covariances" if " × " in name else name
                 shares[key] = shares.get(key, 0.0) + term / self.cv**2
         return shares
+
+    def _repr_markdown_(self) -> str:
+        shares = [(name, f"{share:.1%}") for name, share in self.shares.items()]
+        budget = markdown_table(["Source", "Share of the variance"], shares) if shares else ""
+        return f"{super()._repr_markdown_()}\n{budget}"
+
+
+def as_estimate(name: str, value: object) -> Estimate:
+    """An estimate, a (value, variance) pair, or a plain number, which is taken as exact."""
+    if isinstance(value, Estimate):
+        return value
+    parts = _validate.finite(name, value)  # type: ignore[arg-type]
+    if parts.ndim and not (isinstance(value, tuple) and parts.shape == (2,)):
+        raise InputError(f"{name} must be an Estimate or one number; got {parts.size} numbers")
+    return Estimate(*parts.ravel())
+
+
+def estimates_table(title: str, estimates: Mapping[str, Estimate | None]) -> str:
+    """Estimates as a Markdown table, less any that are None."""
+    rows = [
+        (name, x.value, x.se if x.variance else "exact", x.cv if x.value and x.variance else "–")
+        for name, x in estimates.items()
+        if x is not None
+    ]
+    return markdown_table([title, "Value", "Standard error", "CV"], rows)
 
 
 def proportion(successes: float, trials: float) -> Estimate:
@@ -108,6 +137,10 @@ def delta_product(
     """
     if repeated := numerator.keys() & denominator.keys():
         raise InputError(f"{', '.join(sorted(repeated))} is in both numerator and denominator")
+    numerator, denominator = (
+        {name: as_estimate(name, factor) for name, factor in part.items()}
+        for part in (numerator, denominator)
+    )
     factors = {**numerator, **denominator}
     for name, factor in factors.items():
         _validate.positive(name, factor.value)
@@ -147,3 +180,15 @@ def _normal_quantile(level: float) -> float:
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level:g}")
     return NormalDist().inv_cdf((1 + level) / 2)
+
+
+def log_covariance(estimates: Mapping[str, Estimate], covariances: Covariances) -> np.ndarray:
+    """The covariance matrix of the estimates' logarithms, if they are jointly log-normal."""
+    names = list(estimates)
+    values = _validate.positive("an estimate", [x.value for x in estimates.values()])
+    matrix = np.diag([x.variance for x in estimates.values()])
+    for (first, second), covariance in covariances.items():
+        if {first, second} <= set(names):
+            i, j = names.index(first), names.index(second)
+            matrix[i, j] = matrix[j, i] = covariance
+    return np.log1p(matrix / np.outer(values, values))

@@ -1,156 +1,240 @@
-"""Which 95% interval for biomass covers the truth? A study over simulated surveys.
+"""Which 95% intervals for P₀, Z and biomass cover the truth? A study over simulated surveys.
 
 ``python -m anchovy.studies.intervals`` runs all of it and rewrites ``data/interval_study``.
 """
 
 import hashlib
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from anchovy._validate import FloatArray
 from anchovy.adults import AdultSamples, adult_parameters, prepare_adults
-from anchovy.bayes import (
-    Posterior,
-    Sampler,
-    adult_data,
-    adult_model,
-    egg_data,
-    egg_model,
-    posterior_biomass,
-)
-from anchovy.eggs import EggSamples, egg_production, prepare_eggs
+from anchovy.biomass import biomass_from_draws
+from anchovy.eggs import egg_production
 from anchovy.errors import AnchovyWarning, FitError
 from anchovy.papers import data_path
-from anchovy.simulate import EggTruth
-from anchovy.studies import survey1982
+from anchovy.simulate import simulate_adults
+from anchovy.studies.seas import EggSurvey, seas, settings
+from anchovy.studies.survey1982 import adult_truth
 from anchovy.survey import bootstrap_survey, survey_biomass
 
-__all__ = ["fingerprint", "run_study", "settings"]
+if TYPE_CHECKING:
+    from anchovy.bayes import Posterior, Sampler
+
+__all__ = ["fingerprint", "run_study", "settings", "simulate_results"]
 
 SURVEYS = 200
 SEED = 1983
 
-# Name: variance of the egg fit, form of equation 5, and whether the interval is symmetric.
-_DELTA_METHODS = {
-    "paper's delta": ("model", "printed", True),
-    "textbook delta": ("model", "textbook", True),
-    "textbook delta, log-normal": ("model", "textbook", False),
-    "clustered delta, log-normal": ("cluster", "textbook", False),
+_QUANTITIES = ("p0", "z", "biomass_t")
+_ADULTS = ("weight", "sex_ratio", "fecundity", "spawning_fraction")
+# Name: model, variance, form of equation 5, and whether the interval is symmetric.
+_DELTA_METHODS: dict[str, tuple[Any, Any, Any, bool]] = {
+    "paper's delta": ("nls", "model", "printed", True),
+    "textbook delta": ("nls", "model", "textbook", True),
+    "textbook delta, log-normal": ("nls", "model", "textbook", False),
+    "clustered delta, log-normal": ("nls", "cluster", "textbook", False),
+    "density, clustered": ("density", "cluster", "textbook", False),
 }
+_BOOTSTRAPS: dict[str, Any] = {"bootstrap": "nls", "density, bootstrap": "density"}
+_TRUE_PRIOR = "posterior, prior at the true Z"
 # A fit that fails its checks is run again with the next settings: draws, tuning, acceptance.
 _EFFORT = [(1000, 300, 0.85), (2500, 600, 0.95), (6000, 1000, 0.99)]
 
+#: A method, and (estimate, standard error, low, high) for each quantity; None if it failed.
+Outcome = tuple[str, dict[str, tuple[float, ...]] | None]
 
-def settings() -> dict[str, tuple[pd.DataFrame, EggTruth]]:
-    """The stations and the eggs of each setting. The trawl survey is always as in 1982."""
-    stations, eggs = survey1982.station_grid(), survey1982.egg_truth()
-    few = stations[stations.offshore % 8 == 0]
-    return {
-        "as 1982": (stations, eggs),
-        "few stations": (few.assign(area_m2=8 * few.area_m2), eggs),
-        "log-normal patches": (stations, replace(eggs, patchiness="lognormal")),
-    }
+
+def simulate_results(
+    surveys: int,
+    seed: int,
+    samplers: "tuple[Sampler, Sampler] | None" = None,
+    *,
+    names: Sequence[str] | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Simulate ``surveys`` surveys in each sea: a row for each survey, method and quantity.
+
+    ``samplers`` are compiled egg and adult models; without them no posterior is fitted. A method
+    that fails on a survey has NaN there. The seas share their trawl surveys, which are as in 1982.
+    """
+    adults, draw_eggs = adult_truth(), seas()
+    rows: list[tuple] = []
+    true_adults = dict(
+        zip(
+            _ADULTS,
+            (adults.weight_g, adults.sex_ratio, adults.fecundity, adults.spawning_fraction),
+            strict=True,
+        )
+    )
+    # A negative Z is an outcome to count, and a poor chain is run again.
+    with warnings.catch_warnings(action="ignore", category=AnchovyWarning):
+        for number in tqdm(range(surveys), "Surveys", disable=not progress):
+            rng = np.random.default_rng([seed, len(draw_eggs), number])
+            fish = prepare_adults(simulate_adults(adults, rng))
+            fish_fit = samplers and _adult_fit(fish, samplers[1], rng)
+            for index, (name, draw) in enumerate(draw_eggs.items()):
+                if names is not None and name not in names:
+                    continue
+                rng = np.random.default_rng([seed, index, number])
+                eggs = draw(rng)
+                biomass_t = biomass_from_draws(p0=eggs.p0, area=eggs.area_m2, **true_adults)
+                truth = {"p0": eggs.p0, "z": eggs.z, "biomass_t": biomass_t}
+                outcomes = list(_classical(eggs, fish, rng))
+                if samplers:
+                    outcomes += _bayesian(eggs, fish_fit, samplers[0], rng, name.startswith("few"))
+                rows += [
+                    (
+                        index,
+                        name,
+                        number,
+                        x,
+                        truth[x],
+                        method,
+                        *(found[x] if found else [np.nan] * 4),
+                    )
+                    for method, found in outcomes
+                    for x in _QUANTITIES
+                ]
+    columns = ["setting", "survey", "quantity", "truth", "method", "estimate", "se", "low", "high"]
+    return pd.DataFrame([row[1:] for row in sorted(rows, key=lambda row: row[0])], columns=columns)
 
 
 def run_study(
     surveys: int,
     seed: int,
-    samplers: tuple[Sampler, Sampler] | None = None,
+    samplers: "tuple[Sampler, Sampler] | None" = None,
     *,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Simulate ``surveys`` surveys in each setting: a row for each survey and method, in tonnes.
+    """Part of :func:`simulate_results`: biomass in three seas, by six of the methods."""
+    samplers, names = samplers or compiled_samplers(), list(settings())
+    return biomass_only(simulate_results(surveys, seed, samplers, names=names, progress=progress))
 
-    A method that fails on a survey has NaN there. ``samplers`` are compiled egg and adult models.
-    """
-    adults = survey1982.adult_truth()
-    rows = []
-    for index, (setting, (stations, eggs)) in enumerate(settings().items()):
-        for number in tqdm(range(surveys), setting, disable=not progress):
-            rng = np.random.default_rng([seed, index, number])
-            survey = survey1982.simulate_survey(rng, stations=stations, eggs=eggs, adults=adults)
-            samples = prepare_eggs(survey.eggs), prepare_adults(survey.adults)
-            samplers = samplers or (
-                Sampler(egg_model(samples[0])),
-                Sampler(adult_model(samples[1])),
-            )
-            with warnings.catch_warnings():
-                # A negative Z is an outcome to count, and a poor chain is run again.
-                warnings.simplefilter("ignore", AnchovyWarning)
-                results = [
-                    *_classical(*samples, survey.area_m2, rng),
-                    _bayesian(*samples, survey.area_m2, samplers, rng),
-                ]
-            rows += [(setting, number, survey.truth["biomass_t"], *result) for result in results]
-    columns = ["setting", "survey", "truth", "method", "estimate", "se", "low", "high"]
-    return pd.DataFrame(rows, columns=columns)
+
+def biomass_only(results: pd.DataFrame) -> pd.DataFrame:
+    """The rows and columns of :func:`run_study`."""
+    kept = (results.quantity == "biomass_t") & results.setting.isin(list(settings()))
+    kept &= ~results.method.str.startswith(("density", _TRUE_PRIOR))
+    return results[kept].drop(columns="quantity").reset_index(drop=True)
 
 
 def fingerprint() -> str:
-    """A hash of the classical intervals of one survey in each setting, as computed now."""
-    results = []
-    for stations, eggs in settings().values():
-        rng = np.random.default_rng(SEED)
-        survey = survey1982.simulate_survey(rng, stations=stations, eggs=eggs)
-        samples = prepare_eggs(survey.eggs), prepare_adults(survey.adults)
-        with warnings.catch_warnings(action="ignore", category=AnchovyWarning):
-            results += [row[1:] for row in _classical(*samples, survey.area_m2, rng)]
-    return hashlib.sha256(np.round(results).tobytes()).hexdigest()
+    """A hash of the classical intervals of one survey in each sea, as computed now."""
+    return hashlib.sha256(
+        simulate_results(1, SEED).to_csv(float_format="%.4g").encode()
+    ).hexdigest()
 
 
-def _classical(
-    eggs: EggSamples, adults: AdultSamples, area_m2: float, rng: np.random.Generator
-) -> Iterator[tuple]:
-    parameters = adult_parameters(adults)
-    estimate = np.nan
-    for method, (variance, form, symmetric) in _DELTA_METHODS.items():
+def compiled_samplers() -> "tuple[Sampler, Sampler]":
+    """The egg model and the adult model."""
+    from anchovy.bayes import Sampler, adult_model, egg_model
+
+    rng = np.random.default_rng(SEED)
+    eggs, fish = seas()["as 1982"](rng).samples, prepare_adults(simulate_adults(adult_truth(), rng))
+    return Sampler(egg_model(eggs)), Sampler(adult_model(fish))
+
+
+def _classical(eggs: EggSurvey, fish: AdultSamples, rng: np.random.Generator) -> Iterator[Outcome]:
+    adults, points = adult_parameters(fish), {}
+    for method, (model, variance, form, symmetric) in _DELTA_METHODS.items():
         try:
-            production = egg_production(eggs, "nls", variance, stratum_variance=form)  # type: ignore[arg-type]
+            fit = egg_production(eggs.samples, model, variance, stratum_variance=form)
         except FitError:
-            yield method, *[np.nan] * 4
+            yield method, None
             continue
-        biomass = survey_biomass(production, parameters, area_m2)
-        estimate = biomass.value
-        interval = biomass.normal_interval() if symmetric else biomass.lognormal_interval()
-        yield method, estimate, biomass.se, *interval
-    try:
-        draws = bootstrap_survey(eggs, adults, area_m2, seed=rng).biomass_t
-        yield "bootstrap", estimate, draws.std(), *draws.quantile([0.025, 0.975])
-    except FitError:
-        yield "bootstrap", estimate, *[np.nan] * 3
+        points[model] = {
+            "p0": fit.p0,
+            "z": fit.z,
+            "biomass_t": survey_biomass(fit, adults, eggs.area_m2),
+        }
+        yield (
+            method,
+            {
+                name: (
+                    x.value,
+                    x.se,
+                    *(x.normal_interval() if symmetric or name == "z" else x.lognormal_interval()),
+                )
+                for name, x in points[model].items()
+            },
+        )
+    for method, model in _BOOTSTRAPS.items():
+        try:
+            draws = bootstrap_survey(eggs.samples, fish, eggs.area_m2, model, seed=rng)
+        except FitError:
+            yield method, None
+        else:
+            yield (
+                method,
+                {
+                    name: (x.value, *_spread(draws[name]))
+                    for name, x in points.get(model, {}).items()
+                },
+            )
 
 
 def _bayesian(
-    eggs: EggSamples,
-    adults: AdultSamples,
-    area_m2: float,
-    samplers: tuple[Sampler, Sampler],
+    eggs: EggSurvey,
+    fish: "Posterior | None",
+    sampler: "Sampler",
     rng: np.random.Generator,
-) -> tuple:
+    both_priors: bool,
+) -> Iterator[Outcome]:
+    from anchovy.bayes import egg_data, with_priors
+
+    priors: dict[str, dict] = {"posterior": {}} | (
+        {_TRUE_PRIOR: with_priors(z=(eggs.z, 1.0))} if both_priors else {}
+    )
+    for method, prior in priors.items():
+        fit = _sound_fit(sampler, egg_data(eggs.samples) | prior, rng)
+        if fit is None or fish is None:
+            yield method, None
+            continue
+        adults = {name: np.resize(fish[name], fit["p0"].size) for name in _ADULTS}
+        biomass_t = biomass_from_draws(p0=fit["p0"], area=eggs.area_m2, **adults)
+        draws = {"p0": fit["p0"], "z": fit["z"], "biomass_t": biomass_t}
+        yield method, {name: (np.median(x), *_spread(x)) for name, x in draws.items()}
+
+
+def _adult_fit(
+    fish: AdultSamples, sampler: "Sampler", rng: np.random.Generator
+) -> "Posterior | None":
+    from anchovy.bayes import adult_data
+
+    return _sound_fit(sampler, adult_data(fish), rng)
+
+
+def _sound_fit(
+    sampler: "Sampler", data: dict[str, np.ndarray], rng: np.random.Generator
+) -> "Posterior | None":
     for draws, tune, target_accept in _EFFORT:
-        fits: list[Posterior] = [
-            sampler.sample(
-                int(rng.integers(2**32)),
-                data,
-                draws=draws,
-                tune=tune,
-                chains=2,
-                target_accept=target_accept,
-            )
-            for sampler, data in zip(samplers, (egg_data(eggs), adult_data(adults)), strict=True)
-        ]
-        posterior = posterior_biomass(fits[0], fits[1], area_m2)
-        if not posterior.problems:
-            return "posterior", *posterior.summary(["biomass_t"]).iloc[0][
-                ["median", "sd", "low", "high"]
-            ]
-    return "posterior", *[np.nan] * 4
+        seed = int(rng.integers(2**32))
+        fit = sampler.sample(
+            seed,
+            data,
+            draws=draws,
+            tune=tune,
+            chains=2,
+            target_accept=target_accept,
+            progress=False,
+        )
+        if not fit.problems:
+            return fit
+    return None
+
+
+def _spread(draws: FloatArray) -> tuple[float, ...]:
+    return float(np.std(draws, ddof=1)), *np.quantile(draws, [0.025, 0.975])
 
 
 if __name__ == "__main__":
-    path = data_path("interval_study", "simulated_intervals.csv")
-    run_study(SURVEYS, SEED, progress=True).to_csv(path, index=False, float_format="%.0f")
+    study = simulate_results(SURVEYS, SEED, compiled_samplers(), progress=True)
+    # Released notebooks read the second file.
+    for table, file in [(study, "simulated_results"), (biomass_only(study), "simulated_intervals")]:
+        table.to_csv(data_path("interval_study") / f"{file}.csv", index=False, float_format="%.5g")

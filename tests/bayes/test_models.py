@@ -1,6 +1,11 @@
 """Runs on the pinned PyMC 5 and ArviZ 0.x, and again on PyMC 6 and ArviZ 1."""
 
+import itertools
+import warnings
+
+import arviz as az
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
@@ -25,11 +30,13 @@ from anchovy.bayes import (
     with_priors,
     years_model,
 )
-from anchovy.bayes._tow_effect import _digamma, tows_log_likelihood
-from anchovy.eggs import prepare_eggs
+from anchovy.bayes._tow_effect import _digamma, tows_log_density
+from anchovy.bayes.surveys import series_posteriors
+from anchovy.eggs import egg_production, prepare_eggs
 from anchovy.errors import ConvergenceWarning, InputError
 from anchovy.larvae import fit_pareto, standing_stock
 from anchovy.papers import Printed, load_table, parker1980
+from anchovy.simulate import StagedTruth, simulate_stages
 from anchovy.stats import Estimate
 
 pytestmark = pytest.mark.filterwarnings("error::anchovy.errors.ConvergenceWarning")
@@ -39,7 +46,8 @@ TABLE2 = load_table("picquelle1983", "table2")
 @pytest.fixture(scope="module")
 def tow_likelihood():
     eggs, mean, variances = pt.dmatrix(), pt.dmatrix(), pt.dvector()
-    value = tows_log_likelihood(eggs, mean, pt.ones(eggs.shape[0]), variances[0], variances[1])
+    each = pt.ones(eggs.shape[0])
+    value = tows_log_density(eggs, mean, variances[0] * each, variances[1] * each, each).sum()
     outputs = [value, *pytensor.grad(value, [mean, variances])]
     return pytensor.function([eggs, mean, variances], outputs, mode="FAST_COMPILE")
 
@@ -54,20 +62,34 @@ def pareto_sampler():
     return Sampler(production_model(TABLE2.age_days, TABLE2.production, 2.91))
 
 
-@pytest.mark.parametrize("eggs", [[0, 0, 0], [0, 14, 2], [900, 350, 0], [5, 4, 6]])
-@pytest.mark.parametrize("variances", [(2, 2), (0.01, 1), (3, 0.005), (0.3, 6)])
+def by_adaptive_quadrature(eggs, mean, a, k):
+    def log_integrand(log_u):
+        log_ratio = np.log(mean / k) + log_u
+        ways = special.gammaln(eggs + k) - special.gammaln(k) - special.gammaln(eggs + 1)
+        counts = np.sum(ways + eggs * log_ratio - (eggs + k) * np.logaddexp(0, log_ratio))
+        return counts + stats.loggamma.logpdf(log_u + np.log(a), a)
+
+    peak = optimize.minimize_scalar(lambda x: -log_integrand(x), bounds=(-30, 12))
+    edges = peak.x + np.array([-np.inf, -20, -1, 0, 1, 20])
+    parts = [
+        integrate.quad(
+            lambda x: np.exp(log_integrand(x) + peak.fun), *span, epsabs=1e-7, epsrel=1e-7
+        )[0]
+        for span in itertools.pairwise(edges)
+    ]
+    return np.log(sum(parts)) - peak.fun
+
+
+@pytest.mark.parametrize("eggs", [[0, 0, 0], [0, 14, 2], [22_000, 350, 0], [5, 4, 6]])
+@pytest.mark.parametrize(
+    "variances", [(2, 2), (0.01, 1), (3, 0.005), (0.3, 6), (10, 1), (20, 2), (50, 0.3)]
+)
 def test_the_tow_effect_is_integrated_out_correctly(tow_likelihood, eggs, variances):
-    eggs, mean = np.array([eggs], dtype=float), np.array([[7.0, 6.0, 5.0]])
-    a, k = 1 / np.array(variances)
-    log_u = np.linspace(-60, 8, 40_001)
-    u = np.exp(log_u)
-    counts = stats.nbinom.logpmf(eggs, k, k / (k + np.maximum(u[:, None] * mean, 1e-13))).sum(
-        axis=1
-    )
-    log_density = counts + stats.gamma.logpdf(u, a, scale=1 / a) + log_u
-    exact = np.log(integrate.trapezoid(np.exp(log_density - log_density.max()), log_u))
-    exact += log_density.max() + special.gammaln(eggs + 1).sum()
-    assert tow_likelihood(eggs, mean, variances)[0] == pytest.approx(exact, abs=0.005)
+    eggs = np.array([eggs], dtype=float)
+    for scale in (0.01, 1, 200):
+        mean = scale * np.array([[7.0, 6.0, 5.0]])
+        exact = by_adaptive_quadrature(eggs, mean, *1 / np.array(variances))
+        assert tow_likelihood(eggs, mean, variances)[0] == pytest.approx(exact, abs=0.001)
 
 
 def test_the_kernel_gives_its_own_gradient_and_ignores_padding(tow_likelihood):
@@ -97,6 +119,7 @@ def test_the_station_models_recover_the_simulated_truth(survey, egg_sampler):
     )
     for name, truth in survey.truth.items():
         assert abs(np.median(posterior[name]) - truth) < 3 * posterior[name].std()
+    assert set(posterior.idata.log_likelihood.data_vars) >= {"counts", "batches"}
     classical = adult_parameters(adults)
     for name in ("weight", "sex_ratio", "spawning_fraction"):
         assert posterior[name].std() == pytest.approx(getattr(classical, name).se, rel=0.2)
@@ -109,6 +132,96 @@ def test_one_compiled_model_fits_another_survey(egg_sampler, reference_eggs):
     assert posterior.interval("z")[0] < 0.3 < posterior.interval("z")[1]
     pinned = egg_sampler.sample(1, data | with_priors(z=(0.6, 0.01)))
     assert np.median(pinned["z"]) == pytest.approx(0.6, abs=0.02)
+
+
+@pytest.mark.parametrize("spawning_hour", [None, 22])
+def test_staged_split_catches_are_recovered(egg_sampler, development, spawning_hour):
+    sea = StagedTruth(development, 150, 0.5, spawning_hour=spawning_hour, most_eggs_sorted=40)
+    eggs = prepare_eggs(
+        simulate_stages(sea, 150, 1), development=development, spawning_hour=spawning_hour
+    )
+    posterior = egg_sampler.sample(1, egg_data(eggs), draws=1000, tune=300, chains=2)
+    for name, truth in {"p0": 150, "z": 0.5}.items():
+        assert abs(np.median(posterior[name]) - truth) < 3 * posterior[name].std()
+
+
+def test_arviz_and_pymc_work_on_a_refit(egg_sampler, reference_eggs):
+    eggs = prepare_eggs(reference_eggs)
+    posterior = egg_sampler.sample(1, egg_data(eggs), draws=1000, tune=300, chains=2)
+    idata, tows = posterior.idata, reference_eggs.station.nunique()
+    assert idata.log_likelihood["counts"].dims == ("chain", "draw", "tow")
+    assert idata.observed_data["counts"].sum() == reference_eggs.eggs.sum()
+    assert idata.constant_data["z_prior"].sel(prior_setting="median") == 0.3
+    assert np.isfinite(idata.sample_stats["energy"]).all() and "p0" in az.summary(idata).index
+    assert az.loo(idata, pointwise=True).pareto_k.size == tows
+
+    predicted = pm.sample_posterior_predictive(
+        idata, posterior.model, var_names=["counts"], random_seed=1, progressbar=False
+    ).posterior_predictive["counts"]
+    for statistic in (np.mean, np.std):
+        low, high = np.quantile(statistic(predicted.to_numpy(), axis=(2, 3)), [0.01, 0.99])
+        assert low < statistic(eggs.eggs) < high < 3 * low
+
+
+def test_pymcs_predictive_draws_and_arvizs_comparison_use_the_posterior(pareto_sampler):
+    posterior = pareto_sampler.sample(1, draws=1000)
+    predicted = pm.sample_posterior_predictive(
+        posterior.idata,
+        pareto_sampler.model,
+        var_names=["production"],
+        random_seed=1,
+        progressbar=False,
+    ).posterior_predictive["production"]
+    assert np.log(predicted[..., 0]).std() < 1
+    pinned = pareto_sampler.sample(1, with_priors(beta=(0.5, 0.01)), draws=1000)
+    with warnings.catch_warnings(action="ignore"):  # twelve points have a high Pareto k
+        ranked = az.compare({"pinned": pinned.idata, "free": posterior.idata})
+    assert list(ranked.index) == ["free", "pinned"]
+
+
+def test_each_stratum_has_its_own_posterior(development):
+    parts = [
+        simulate_stages(StagedTruth(development, p0, 0.5), 40, p0).assign(stratum=name)
+        for name, p0 in {"poor": 40, "rich": 400}.items()
+    ]
+    rows = pd.concat(parts).assign(station=range(80))
+    eggs = prepare_eggs(
+        rows, development=development, stratum_areas_m2={"poor": 6, "rich": 2, 0: 2}
+    )
+    posterior = Sampler(egg_model(eggs)).sample(1, draws=1000, tune=300, chains=2)
+    np.testing.assert_allclose(posterior["p0"], posterior["stratum_p0"] @ [0.6, 0.2])
+    each = posterior.draws["stratum_p0"]
+    assert abs(each.sel(stratum="rich").median() - 400) < 3 * each.sel(stratum="rich").std()
+    assert np.median(posterior["p0"]) == pytest.approx(egg_production(eggs).p0.value, rel=0.25)
+
+
+def test_a_series_recovers_each_z_and_their_spread(development):
+    true_z = 0.5 * np.exp(np.linspace(-0.8, 0.8, 5))
+    surveys = {
+        f"year {i}": prepare_eggs(
+            simulate_stages(StagedTruth(development, 100 * (i + 1), z), 25, i),
+            development=development,
+        )
+        for i, z in enumerate(true_z)
+    }
+    posteriors = series_posteriors(surveys, 1, 800, None, pool_z=True)
+    for i, fit in enumerate(posteriors.values()):
+        assert abs(np.median(fit["z"]) - true_z[i]) < 3 * fit["z"].std()
+        assert abs(np.median(fit["p0"]) - 100 * (i + 1)) < 3 * fit["p0"].std()
+    assert fit.interval("z_spread")[0] < np.log(true_z).std(ddof=1) < fit.interval("z_spread")[1]
+
+
+def test_a_report_joins_the_tows_to_borrowed_adults(run, tmp_path):
+    files = [
+        "--eggs",
+        TEMPLATES / "simulated_eggs.csv",
+        "--summary",
+        TEMPLATES / "summary_1982.csv",
+    ]
+    assert run("report", *files, "--bayes", "--out", tmp_path / "page.html")[0] == 0
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    for text in ("The posterior", "Every R-hat is at most", "Variance between tows", "Biomass (t)"):
+        assert text in page
 
 
 def test_log_errors_agree_with_the_log_linear_fit_under_flat_priors(pareto_sampler):

@@ -52,7 +52,8 @@ def test_a_chapter_has_its_teaching_parts_in_plain_markdown(name):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_a_chapter_runs_in_an_empty_folder_without_a_warning(name, tmp_path):
+def test_a_chapter_runs_in_an_empty_folder_without_a_warning(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("ANCHOVY_PROGRESS", "0")
     notebook = download(f"{name}-solutions")
     NotebookClient(notebook, timeout=1200, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]

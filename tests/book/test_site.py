@@ -1,7 +1,5 @@
 """The built site in Chromium, with every outside request blocked. Run with `make test-site`."""
 
-import os
-import shutil
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -10,9 +8,9 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 from conftest import ROOT
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from anchovy.papers import Printed, picquelle1983
+from anchovy.papers import Printed, load_table, picquelle1983
 from anchovy.papers.lo1989 import printed_planner
 
 pytestmark = pytest.mark.site
@@ -40,15 +38,6 @@ def address():
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    assert path, "install Chromium, or set CHROMIUM to its path"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
@@ -122,6 +111,7 @@ def test_outputs_are_clean_and_figures_declare_their_kind(name):
 
 
 def test_all_16_tables_and_30_figures_have_their_anchor():
+    kinds = load_table("papers", "figures").set_index(["paper", "figure"]).kind
     found = {"table": 0, "figure": 0}
     for paper, counts in TABLES_AND_FIGURES.items():
         page = parsed(SITE / "book" / f"{paper}.html")
@@ -132,15 +122,18 @@ def test_all_16_tables_and_30_figures_have_their_anchor():
                 assert holder.find("table" if kind == "table" else "img")
                 assert f"{kind.capitalize()} {number}" in holder.get_text()
                 found[kind] += 1
+                if kind == "figure":
+                    assert holder.figcaption.get_text().strip().startswith(kinds[paper, number])
     assert found == {"table": 16, "figure": 30}
 
 
-def test_search(visit):
+@pytest.mark.parametrize(("word", "name"), [("planimeter", "richardson1981"), ("DEPM", "primer")])
+def test_search(visit, word, name):
     page = visit("index")
     page.locator(".search-button__button:visible").first.click()
-    page.locator("input[type=search]:visible").fill("planimeter")
+    page.locator("input[type=search]:visible").fill(word)
     page.keyboard.press("Enter")
-    expect(page.locator("#search-results a[href*=richardson1981]").first).to_be_visible()
+    expect(page.locator(f"#search-results a[href*={name}]").first).to_be_visible()
 
 
 def test_the_menu_on_a_phone(visit):

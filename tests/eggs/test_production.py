@@ -172,7 +172,7 @@ def test_a_fit_with_no_finite_answer_is_an_error(model, counts):
         (rows([1.5, 1.5, 1.5], [3, 1, 2]), "single age"),
         (rows([0.5, 1.5], [3, 1]), "3 rows or more"),
         (rows([0.5, 1.5, 2.5], [3, 1, 2]).assign(stratum=[1, 1, 0]), "stratum 0 holds no eggs"),
-        (rows([0.5, 1.5, 2.5], [3, 1, 2]).assign(stratum=2), "column stratum"),
+        (rows([0.5, 1.5, 2.5], [3, 1, 2]).assign(stratum=[1, None, 1]), "column stratum, row 1"),
         (rows([0.5, 1.5, 2.5], [3, 1, 2]).assign(station=1, weight=[1, 1, 2]), "differs between"),
         (rows([0.5, 1.5, 2.5], [3, 1, 2]).drop(columns="eggs"), "missing column eggs"),
     ],

@@ -25,3 +25,11 @@ def test_the_wheel_carries_its_data_and_runs_outside_the_checkout(tmp_path):
     )
     rows = json.loads(python("-m", "anchovy", "reproduce", "--json"))
     assert [row["verdict"] for row in rows] == [row.verdict for row in reproduce()]
+
+    # The released names and flags; and the templates and the report's page, which are not code.
+    python(
+        str(ROOT / "tests/package/surface.py"), str(ROOT / "tests/fixtures/released/surface.json")
+    )
+    python("-m", "anchovy", "template", "start")
+    python("-m", "anchovy", "report", "--eggs", "start/simulated_eggs.csv", "--out", "page.html")
+    assert "Daily egg production" in (tmp_path / "page.html").read_text(encoding="utf-8")

@@ -38,20 +38,22 @@ def test_fast_catches_have_the_distribution_of_the_larva_by_larva_ones(design, c
 
 
 @pytest.mark.parametrize("beta", [0.05, 1.0, 1.5, 2.0, 3.0])
-def test_without_scatter_the_true_beta_is_recovered(beta):
+@pytest.mark.parametrize("midpoints", [False, True])
+def test_without_scatter_the_true_beta_is_recovered(beta, midpoints):
     """A class's mean production is not its production at mid-age; the gap has a closed form."""
     design = lo.inshore_design(lo.growth_design(V), beta)
-    clean = replace(POPULATION, beta_cv=0.0, length_cv=0.0, max_age_days=30.0)
+    population = lo.population(V, lo.Reading(midpoint_ages=midpoints))
+    clean = replace(population, beta_cv=0.0, length_cv=0.0, max_age_days=30.0)
     betas = simulate_betas(design, clean, clean.truth, tows=400, surveys=60, seed=1)
 
     limits = clean.truth.age_limits_days(np.array([15.0]), np.array([2.0]))[0]
     integral = np.log(limits) if beta == 1 else limits ** (1 - beta) / (1 - beta)
-    mid_ages = np.sqrt(limits[:-1] * limits[1:])
+    mid_ages = (limits[:-1] + limits[1:]) / 2 if midpoints else np.sqrt(limits[:-1] * limits[1:])
     expected = -stats.linregress(
         np.log(mid_ages), np.log(np.diff(integral) / np.diff(limits))
     ).slope
     assert abs(betas.mean() - expected) < 4 * stats.sem(betas)
-    assert expected == pytest.approx(beta, rel=0.02, abs=0.02)
+    assert midpoints or expected == pytest.approx(beta, rel=0.02, abs=0.02)
 
 
 def test_the_batch_estimator_is_the_public_one():

@@ -4,65 +4,74 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from anchovy.adults import prepare_adults
-from anchovy.bayes import Sampler, adult_model, egg_data, egg_model, with_priors
-from anchovy.bayes.sampling import MIN_ESS
-from anchovy.eggs import prepare_eggs
+from anchovy import bayes
+from anchovy.errors import FitError
 from anchovy.papers import load_table
 from anchovy.stats import summarise
-from anchovy.studies import intervals as interval_study
+from anchovy.studies import intervals
+from anchovy.studies.posteriors import check_stored, monte_carlo_moves
 
-STORED = load_table("interval_study", "simulated_intervals").set_index(
-    ["setting", "survey", "method"]
-)
+KEY = ["setting", "survey", "quantity", "method"]
 
 
 @pytest.fixture(scope="module")
-def samplers(survey):
-    eggs, adults = prepare_eggs(survey.eggs), prepare_adults(survey.adults)
-    return Sampler(egg_model(eggs)), Sampler(adult_model(adults))
+def stored():
+    return load_table("interval_study", "simulated_results")
 
 
-def changed_methods(surveys, samplers):
-    """The methods whose first stored rows are not what the code gives now."""
-    fresh = interval_study.run_study(surveys, interval_study.SEED, samplers)
-    fresh = fresh.set_index(STORED.index.names)
-    stored = STORED.loc[fresh.index]
-    is_posterior = fresh.index.get_level_values("method") == "posterior"
-    # The file holds whole tonnes.
-    same = np.isclose(fresh, stored, rtol=0, atol=1, equal_nan=True).all(axis=1)
-    changed = set(fresh.index[~same & ~is_posterior].get_level_values("method"))
+@pytest.fixture(scope="module")
+def samplers():
+    return intervals.compiled_samplers()
 
-    # Another processor gives other draws. So each quantile may move by its Monte Carlo error,
-    # which for a near-normal log biomass is 1.25 (median) or 2.67 (limits) SDs over √ESS.
-    before, after = (
-        np.log(x.loc[is_posterior, ["estimate", "low", "high"]]) for x in (stored, fresh)
-    )
-    sd = (before.high - before.low) / (2 * 1.96)
-    moves = (after - before).div(sd, axis=0) / np.array([1.25, 2.67, 2.67]) * np.sqrt(MIN_ESS / 2)
-    if not ((moves.abs() < 4).all(axis=None) and (moves.sum().abs() < 4 * len(moves) ** 0.5).all()):
+
+def changed_methods(stored, samplers, names=None):
+    """The methods whose rows for the first survey of each sea are not what the code gives now."""
+    fresh = intervals.simulate_results(1, intervals.SEED, samplers, names=names).set_index(KEY)
+    before = stored.set_index(KEY).loc[fresh.index]
+    method = fresh.index.get_level_values("method")
+    is_posterior = method.str.startswith("posterior")
+    # The file holds five digits.
+    same = np.isclose(fresh, before, rtol=1e-4, equal_nan=True).all(axis=1)
+    changed = set(method[~same & ~is_posterior])
+
+    # Another processor gives other draws, so a quantile may move by its Monte Carlo error.
+    quantiles = (x.loc[is_posterior, ["estimate", "low", "high"]] for x in (before, fresh))
+    moves = monte_carlo_moves(*(x.to_numpy() for x in quantiles)).reshape(-1, 3, 3)
+    if not (
+        (np.abs(moves) < 4).all() and (np.abs(moves.sum(axis=0)) < 4 * len(moves) ** 0.5).all()
+    ):
         changed.add("posterior")
     return changed
 
 
-def test_the_stored_study_is_whole():
-    sizes = STORED.groupby(["setting", "method"]).size()
-    assert len(sizes) == 18 and (sizes == interval_study.SURVEYS).all()
+def test_the_stored_study_is_whole(stored):
+    sizes = stored.groupby(["setting", "quantity", "method"]).size()
+    assert len(sizes) == 3 * (5 * 8 + 2) and (sizes == intervals.SURVEYS).all()
+    older_layout = load_table("interval_study", "simulated_intervals")
+    pd.testing.assert_frame_equal(intervals.biomass_only(stored), older_layout, check_dtype=False)
 
 
-def test_stored_rows_of_every_method_can_be_recomputed(samplers):
-    assert changed_methods(2, samplers) == set(), "the study's results have changed: `make study`"
+def test_stored_rows_of_every_method_can_be_recomputed(stored, samplers):
+    assert changed_methods(stored, samplers) == set(), "the results have changed: run `make study`"
 
 
-def test_a_changed_result_is_noticed(samplers, monkeypatch):
-    before = interval_study.fingerprint()
+def test_a_changed_result_is_noticed(stored, samplers, monkeypatch):
+    before = intervals.fingerprint()
     monkeypatch.setitem(
-        interval_study._DELTA_METHODS, "textbook delta", ("cluster", "textbook", True)
+        intervals._DELTA_METHODS, "textbook delta", ("nls", "cluster", "textbook", True)
     )
-    prior = with_priors(z=(0.5, 0.5))
-    monkeypatch.setattr(interval_study, "egg_data", lambda eggs: egg_data(eggs) | prior)
-    assert changed_methods(1, samplers) == {"textbook delta", "posterior"}
-    assert interval_study.fingerprint() != before
+    prior, egg_data = bayes.with_priors(z=(0.3, 0.5)), bayes.egg_data
+    monkeypatch.setattr(bayes, "egg_data", lambda eggs: egg_data(eggs) | prior)
+    assert changed_methods(stored, samplers, ["few stations"]) == {"textbook delta", "posterior"}
+    assert intervals.fingerprint() != before
+
+
+def test_a_stale_posterior_is_noticed():
+    _, median, low, high = load_table("posteriors", "quantiles").iloc[0]
+    draws = np.random.default_rng(1).lognormal(np.log(median), np.log(high / low) / 3.92, 4000)
+    check_stored("1978 biomass", draws)
+    with pytest.raises(FitError, match="make posteriors"):
+        check_stored("1978 biomass", 1.4 * draws)
 
 
 def test_coverage_counts_a_failed_fit_as_a_miss():

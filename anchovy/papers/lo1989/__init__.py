@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from scipy import stats
 
 from anchovy._validate import FloatArray
-from anchovy.larvae import planning
+from anchovy.larvae import fit_pareto, planning
 from anchovy.papers.checks import Check, Printed
 from anchovy.papers.datasets import load_table
 from anchovy.papers.lo1989 import derived
-from anchovy.papers.lo1989.simulation import SEED, growth, run_experiment
+from anchovy.papers.lo1989.simulation import SEED, TEMPERATURES_C, growth, run_experiment
 
 _ERROR_DRAWS = 200
 
 _MEAN_CAUSE = (
-    "The paper does not say how it treats the longest class, which is partly empty because ages "
-    "stop at 20 days. The chapter shows that this choice moves b by more than the simulation "
-    "error. None of the readings that we tried matches every row."
+    "Our simulation does not give the paper's means. Its choice of length classes, which it does "
+    "not state, shifts them all. But its b rises faster with β than under any reading that we "
+    "tried, and for that we found no cause."
 )
 _SPREAD_CAUSE = (
     "Our estimates scatter differently from the paper's. The paper leaves open how β and "
@@ -100,6 +100,27 @@ def _effort_checks(printed: Printed) -> Iterator[Check]:
             p @ [sum(v[f"table2/{month}/{x}/q"] for x in inshore) for month in months]
         )
 
+    def larvae_per_tow(v: Printed, among: list[str]) -> float:
+        """Tables 1 and 2, with a region's tows spread evenly over its temperatures."""
+        larvae = tows = 0.0
+        for month, region in product(months, among):
+            cell = f"{month}/{region}"
+            effort = v[f"table2_months/{month}/p"] * v[f"table2/{cell}/q"]
+            tows += effort
+            if f"table2/{cell}/r" in v.numbers:
+                means = [v[f"table1/{cell}/{degrees}/mean"] for degrees in TEMPERATURES_C]
+                larvae += effort * v[f"table2/{cell}/r"] * float(np.mean(means))
+        return larvae / tows
+
+    yield Check(
+        "larvae_per_tow",
+        lambda v: larvae_per_tow(v, regions),
+        cause=lambda v: (
+            f"The inshore regions alone give {larvae_per_tow(v, inshore):.0f}, so the printed mean "
+            "lies between the two. The paper does not say which tows it averaged, or how they fell "
+            "over temperature. Table 1 is also corrected for net losses, and stops at 9.25 mm."
+        ),
+    )
     for month in months:
         yield from month_checks(month)
     yield Check("tows_1984", lambda v: v.column("table2_months", "tows").sum())
@@ -253,6 +274,16 @@ def _year_checks() -> Iterator[Check]:
             9
         )
 
+    def from_1983_paper(v: Printed) -> float:
+        young = load_table("picquelle1983", "table2").query(f"age_days < {v['max_age_days']}")
+        return fit_pareto(young.age_days, young.production, young.age_days.min(), "log").beta.value
+
+    yield Check(
+        "table9/1982/beta",
+        from_1983_paper,
+        cause="Ours is the log-linear fit to the classes under 20 days in Picquelle and Hewitt's "
+        "Table 2, from as many positive tows. The later paper may have corrected them afresh.",
+    )
     yield Check("year_pairs", lambda v: gaps(v).size)
     yield Check(
         "distinct_pairs",

@@ -18,7 +18,7 @@ from anchovy.simulate.larvae import BetaLevel
 SEED = 1989
 
 # Table 1's classes, and a temperature for each. The two open classes are taken as 1 °C wide.
-_TEMPERATURES_C = {"≤13": 12.5, "13.1–14": 13.5, "14.1–15": 14.5, ">15": 15.5}
+TEMPERATURES_C = {"≤13": 12.5, "13.1–14": 13.5, "14.1–15": 14.5, ">15": 15.5}
 # The middle of the 1982 cruise, whose larvae give the shrinkage curve.
 _MONTH_1982 = 2
 
@@ -27,13 +27,14 @@ _MONTH_1982 = 2
 class Reading:
     """The choices that the paper leaves open. The defaults are our reading of its text.
 
-    ``dropped_classes`` leaves out the last length classes. ``cut_last_class`` has the analyst end
-    the last class at the oldest simulated age. ``temperature_class`` puts every tow in one column
-    of Table 1. ``net_losses`` and ``max_age_days`` depart from the paper, to test what they do.
-    The rest are options of the simulator.
+    ``dropped_classes`` leaves out the last of the seven length classes; the 1983 paper ages the
+    seventh at over 20 days. ``cut_last_class`` has the analyst end the last class at the oldest
+    simulated age. ``temperature_class`` puts every tow in one column of Table 1. ``net_losses``,
+    ``max_age_days`` and ``beta_varies`` depart from the paper, to test what they do. The rest are
+    options of the simulator and of the corrections.
     """
 
-    dropped_classes: int = 0
+    dropped_classes: int = 1
     cut_last_class: bool = False
     beta_level: BetaLevel = "larva"
     empty_class_larvae: float = 0.0
@@ -41,6 +42,8 @@ class Reading:
     temperature_class: str | None = None
     net_losses: bool = True
     max_age_days: float | None = None
+    midpoint_ages: bool = True
+    beta_varies: bool = True
 
 
 OUR_READING = Reading()
@@ -88,6 +91,7 @@ def corrections(v: Printed, reading: Reading = OUR_READING) -> Corrections:
         net=Net.fit(classes.length_mm, classes.retention) if reading.net_losses else perfect_net,
         hatch_age_days=partial(incubation_days, **incubation),
         max_age_days=v["max_age_days"] if reading.cut_last_class else np.inf,
+        midpoint_ages=reading.midpoint_ages,
     )
 
 
@@ -96,7 +100,7 @@ def population(v: Printed, reading: Reading = OUR_READING) -> Population:
     return Population(
         truth=corrections(v, reading),
         max_age_days=reading.max_age_days or v["max_age_days"],
-        beta_cv=v["beta_cv"],
+        beta_cv=v["beta_cv"] * reading.beta_varies,
         length_cv=v["length_cv"],
         net_trials=v.count("net_trials"),
         beta_level=reading.beta_level,
@@ -124,7 +128,7 @@ def design(v: Printed, reading: Reading = OUR_READING) -> SurveyDesign:
     strata = strata.assign(
         effort=strata.p * strata.q,
         positive=strata.r,
-        temperature_c=strata.temperature_class.map(_TEMPERATURES_C),
+        temperature_c=strata.temperature_class.map(TEMPERATURES_C),
         beta=np.where(strata.zone == "inshore", v["inshore_beta"], v["offshore_beta"]),
     )
     timing = v["travel_h"], v["longest_wait_h"], reading.fill_every_gap

@@ -82,6 +82,7 @@ def checks(printed: Printed) -> Iterator[Check]:
     yield from _adult_checks()
     yield from _biomass_checks()
     yield from map(_production_check, printed.rows("table2", "production"))
+    yield from map(_age_check, printed.rows("table2", "age_days")[1:])
     yield from _census_checks()
     for survey in printed.rows("table3", "survival"):
         yield from _survey_checks(survey)
@@ -154,6 +155,17 @@ def _adult_checks() -> Iterator[Check]:
         ),
     )
     yield Check("fecundity_text", mean_fecundity)
+    yield Check("fecundity", mean_fecundity)
+    yield Check(
+        "weight_fecundity_covariance",
+        lambda v: _eggs_per_gram_of_weight(v) * v["weight_text_variance"],
+        cause=_covariance_slip,
+    )
+    yield Check(
+        "fecundity_sex_ratio_covariance",
+        lambda v: _eggs_per_gram_of_weight(v) * v["weight_sex_ratio_covariance"],
+        note="From Cov(W, R), since F is a line in W.",
+    )
 
 
 def _biomass_checks() -> Iterator[Check]:
@@ -183,16 +195,35 @@ def _biomass_checks() -> Iterator[Check]:
         yield Check(address, fecundity_per_tonne)
 
 
+def _eggs_per_gram_of_weight(v: Printed) -> float:
+    """dF/dW. Equations 8 and 9 are both lines in ovary-free weight, so F is a line in W."""
+    return v["fecundity_slope"] / v["weight_slope"]
+
+
 def _covariance_slip(v: Printed) -> str:
-    budget = biomass(v).budget
-    total = sum(budget.values())
-    covariance_terms = sum(budget[" × ".join(pair)] for pair in covariances(v))
-    not_doubled = v["biomass"] * np.sqrt(total - covariance_terms / 2)
-    one_left_out = v["biomass"] * np.sqrt(total - budget["weight × sex_ratio"])
+    implied = _eggs_per_gram_of_weight(v) * v["weight_text_variance"]
+    mended = spawning_biomass(
+        **factors(v), covariances=covariances(v) | {("weight", "fecundity"): implied}
+    )
     return (
-        "Probably a slip in the covariance terms of equation 2. Leaving out their factor of 2 "
-        f"gives a standard error of {number(not_doubled)} t, and leaving out Cov(W, R) gives "
-        f"{number(one_left_out)} t. The printed numbers cannot tell these apart."
+        f"Equations 8 and 9 make F a line in W, so Cov(W, F) should be {implied:.1f}. With that "
+        f"value the CV of the biomass is {mended.cv:.4f}, as printed. So the authors probably used "
+        "it, and the text misprints it. This is evidence, not proof: leaving out the covariances' "
+        "factor of 2, or Cov(W, R), would give the printed CV too."
+    )
+
+
+def _age_check(length_mm: str) -> Check:
+    def from_durations(v: Printed) -> float:
+        classes = v.rows("table2", "age_days")
+        days = [v[f"table2/{x}/duration_days"] for x in classes[: classes.index(length_mm) + 1]]
+        return v[f"table2/{classes[0]}/age_days"] + sum(days) - (days[0] + days[-1]) / 2
+
+    return Check(
+        f"table2/{length_mm}/age_days",
+        from_durations,
+        note="We step from the first class's age, through the middle of each class.",
+        cause="Table 2's ages drift from its durations. Each may be a mean over different tows.",
     )
 
 
@@ -225,6 +256,7 @@ def _census_checks() -> Iterator[Check]:
         lambda v: pareto_fit(v).beta.value,
         note="Unweighted nonlinear least squares on all of Table 2; the paper names no method.",
     )
+    yield Check("table3/1982/z_per_day", lambda v: v["z"])
     yield Check("census_biomass", lambda v: projected_census_t(v, "1982"), cause=_census_gap)
     yield Check(
         "census_biomass_short_tons",

@@ -1,11 +1,33 @@
 """The book's own Sphinx extension. Each module does one job, and has its own ``setup``."""
 
+import os
+
 from sphinx.application import Sphinx
 
-from bookbuild import cache, downloads, inline_values, latex, parallel, solutions, theme
+from bookbuild import (
+    cache,
+    downloads,
+    inline_values,
+    latex,
+    parallel,
+    sample_report,
+    solutions,
+    theme,
+)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for module in (cache, parallel, inline_values, solutions, downloads, theme, latex):
+    # The pages' kernels inherit this, so no progress bar is frozen into a page.
+    os.environ["ANCHOVY_PROGRESS"] = "0"
+    for module in (
+        cache,
+        parallel,
+        inline_values,
+        solutions,
+        downloads,
+        sample_report,
+        theme,
+        latex,
+    ):
         module.setup(app)
     return {"parallel_read_safe": True}

@@ -13,6 +13,7 @@ _GLUE = re.compile(r"\{glue:text\}`(\w+)`")
 _LABEL = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
 _DOWNLOAD = re.compile(r"\{download\}`([^`<]+?) <[^`]+>`")
 _SITE_LINK = re.compile(r"\[([^\[\]]+)\]\((?!https?:)[^)\s]+\)")
+_HTML_LINK = re.compile(r'<a href="\.\./[^"]+">([^<]+)</a>')
 _LEFT_OVER = re.compile(r"\{[\w:-]+\}`|^(?:```|:::)\{.*", re.MULTILINE)
 
 _INSTALL_CELL = """\
@@ -20,7 +21,7 @@ _INSTALL_CELL = """\
 # If it is missing, run this line in a cell, and then restart the kernel:
 #     {command}
 try:
-    import anchovy.papers.ledger  # noqa: F401
+    import anchovy.papers  # noqa: F401
 except ModuleNotFoundError:
     raise ModuleNotFoundError("Install the book's package: see this cell's top.") from None"""
 _NUMBERS_NOTE = (
@@ -80,6 +81,7 @@ def _plain_markdown(text: str, values: dict[str, str]) -> str:
     text = _ADMONITION.sub(quotation, _LABEL.sub("", text))
     # A downloaded notebook stands alone, so links into the site keep only their words.
     text = _SITE_LINK.sub(r"\1", _DOWNLOAD.sub(r"`\1`", text))
+    text = _HTML_LINK.sub(r"\1 on the book's site", text)
     if found := _LEFT_OVER.search(text):
         raise ValueError(f"{found[0]!r} has no plain Markdown form")
     return text.strip()

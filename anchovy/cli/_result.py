@@ -1,10 +1,12 @@
 """A command's result, as a table or as JSON."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from anchovy.formatting import number
+from anchovy.readers import describe_reading
 from anchovy.stats import Estimate
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ _UNITS = {
 
 
 @dataclass
-class Report:
+class Result:
     """``details`` go only to JSON and ``remarks`` only to the table; ``notes`` go to both."""
 
     estimates: dict[str, Estimate]
@@ -33,30 +35,21 @@ class Report:
     notes: list[str] = field(default_factory=list)
     posterior: "Posterior | None" = None
 
-    def render(self, as_json: bool) -> str:
-        return json.dumps(self._fields(), indent=2, allow_nan=False) if as_json else self._table()
+    def render(self, as_json: bool, read: list[dict[str, Any]]) -> str:
+        """``read`` has the reader's record of each file."""
+        if as_json:
+            return json.dumps(self.fields(read), indent=2, allow_nan=False)
+        return "\n".join([self._table(), *reading_lines(read)])
 
-    def _fields(self) -> dict[str, Any]:
+    def fields(self, read: list[dict[str, Any]]) -> dict[str, Any]:
         fields: dict[str, Any] = {}
         for name, estimate in self.estimates.items():
             fields[name] = estimate.value
             fields["biomass_se_t" if name == "biomass_t" else f"{name}_se"] = estimate.se
-        fields |= self.details | {"notes": self.notes}
+        fields |= self.details | {"notes": self.notes, "read": read}
         if self.posterior is not None:
-            fields["posterior"] = self._posterior_rows(self.posterior)
+            fields["posterior"] = posterior_rows(self.posterior, self.estimates)
         return fields
-
-    def _posterior_rows(self, posterior: "Posterior") -> dict[str, dict[str, Any]]:
-        names = [name for name in self.estimates if name in posterior.diagnostics.index]
-        return {
-            name: {
-                "median": row["median"],
-                "interval": [row.low, row.high],
-                "r_hat": row.r_hat,
-                "ess": min(row.ess_bulk, row.ess_tail),
-            }
-            for name, row in posterior.summary(names).iterrows()
-        }
 
     def _table(self) -> str:
         layout = "{:<18} {:>14} {:>14}  {}".format
@@ -68,8 +61,29 @@ class Report:
         if self.posterior is not None:
             layout = "{:<18} {:>14} {:>26} {:>7} {:>7}".format
             lines += ["", layout("posterior", "median", "95% interval", "R-hat", "ESS")]
-            for name, row in self._posterior_rows(self.posterior).items():
+            for name, row in posterior_rows(self.posterior, self.estimates).items():
                 interval = " to ".join(map(number, row["interval"]))
                 checks = f"{row['r_hat']:.3f}", f"{row['ess']:.0f}"
                 lines.append(layout(name, number(row["median"], 4), interval, *checks))
         return "\n".join(line.rstrip() for line in lines)
+
+
+def posterior_rows(posterior: "Posterior", names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    sampled = [name for name in names if name in posterior.diagnostics.index]
+    return {
+        name: {
+            "median": row["median"],
+            "interval": [row.low, row.high],
+            "r_hat": row.r_hat,
+            "ess": min(row.ess_bulk, row.ess_tail),
+        }
+        for name, row in posterior.summary(sampled).iterrows()
+    }
+
+
+def reading_lines(read: list[dict[str, Any]]) -> list[str]:
+    lines = [""]
+    for record in read:
+        lines.append(f"Read {record['file']}")
+        lines += [f"  {what}: {text}" for what, text in describe_reading(record).items()]
+    return lines

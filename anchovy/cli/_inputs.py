@@ -1,0 +1,175 @@
+"""From the options of a command to its files' contents, and to the package's arguments."""
+
+import argparse
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from anchovy import _validate, readers
+from anchovy._columns import plain_name
+from anchovy.cli import _options
+from anchovy.eggs import prepare_development
+from anchovy.errors import InputError
+from anchovy.readers import FileOptions
+from anchovy.readers._header import Layout
+from anchovy.readers._table import read_table
+from anchovy.stats import Estimate
+from anchovy.survey import Summary
+from anchovy.units import M2_PER_KM2
+
+
+class Files:
+    """Reads the files that a command names, and remembers what was read in each."""
+
+    def __init__(self, arguments: argparse.Namespace, layouts: Mapping[str, Layout]) -> None:
+        self.arguments = arguments
+        self.read: list[dict[str, Any]] = []
+        self._by = getattr(arguments, "by", None)
+        self._columns: dict[str, dict[str, list[str]]] = {kind: {} for kind in layouts}
+        for mapping in arguments.column:
+            name, _, header = (part.strip() for part in mapping.partition("="))
+            if not header:
+                raise InputError(f"--column takes NAME=HEADER, such as eggs=Count; got {mapping!r}")
+            if self._by and plain_name(name) == plain_name(self._by):
+                name, kind = plain_name(name), "eggs"
+            elif not (kind := next((x for x in layouts if layouts[x].knows(name)), "")):
+                names = [known for layout in layouts.values() for known in layout.names]
+                _validate.one_of("the NAME in --column NAME=HEADER", name, names)
+            self._columns[kind].setdefault(name, []).append(header)
+        self._codes: dict[str, dict[str, str]] = {}
+        for translation in getattr(arguments, "code", []):
+            name, colon, rest = translation.partition(":")
+            yours, equals, ours = rest.rpartition("=")
+            if not (colon and equals):
+                raise InputError(
+                    f"--code takes NAME:YOURS=OURS, such as sex:2=female; got {translation!r}"
+                )
+            if ("eggs" if name == "stage" else "adults") not in layouts:
+                raise InputError(f"--code {translation}: no file here has codes for {name}")
+            self._codes.setdefault(name, {})[yours] = ours
+
+    def options(self, kind: str) -> FileOptions:
+        given = self.arguments
+        columns = self._columns.get(kind, {})
+        return FileOptions(columns, {}, given.decimal, given.encoding, given.sheet, given.missing)
+
+    def table(self, path: str, layout: Layout, options: FileOptions) -> pd.DataFrame:
+        with readers.naming(path):
+            return self.noted(read_table(Path(path), layout, options))
+
+    def noted(self, frame: pd.DataFrame) -> pd.DataFrame:
+        self.read.append(frame.attrs["read"])
+        return frame
+
+    def eggs(self) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The eggs' table, and the options that prepare it."""
+        given = self.arguments
+        keep = [self._by] if self._by else []
+        keep += ["lon", "lat"] if given.boundary else []
+        keep += ["tow_hour"] if given.spawning_hour is not None else []
+        codes = {name: codes for name, codes in self._codes.items() if name == "stage"}
+        options = replace(self.options("eggs"), codes=codes, keep=keep)
+        rows = self.noted(readers.read_eggs(given.eggs, options))
+        if given.spawning_hour is not None and "age_days" in self.read[-1]["columns_used"]:
+            raise InputError(
+                f"{given.eggs}: column age_days gives the ages, so --spawning-hour has no use"
+            )
+        settings = {
+            "min_age_days": given.min_age,
+            "max_age_days": given.max_age,
+            "spawning_hour": given.spawning_hour,
+            "spawning_spread_hours": given.spawning_spread,
+            "skip_incomplete": given.skip_incomplete,
+            "stratum_areas_m2": _stratum_areas_m2(given.stratum_area),
+        }
+        beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
+        if given.development:
+            table = self.table(given.development, readers.DEVELOPMENT, beside)
+            with readers.naming(given.development):
+                settings["development"] = prepare_development(table)
+        if given.boundary:
+            settings["boundary"] = self.table(given.boundary, readers.BOUNDARY, beside)
+        return rows, settings
+
+    def adults(self) -> pd.DataFrame:
+        given = self.arguments
+        options = replace(
+            self.options("adults"),
+            codes={name: codes for name, codes in self._codes.items() if name != "stage"},
+            sheet=given.adults_sheet,
+            decimal=given.adults_decimal or given.decimal,
+        )
+        return self.noted(readers.read_adults(given.adults, options))
+
+    def summary(self) -> Summary | None:
+        given = self.arguments
+        if given.summary is None:
+            return None
+        options = replace(self.options("summary"), sheet=None if given.eggs else given.sheet)
+        rows = self.table(given.summary, readers.SUMMARY, options)
+        with readers.naming(given.summary):
+            return readers.summary_values(rows)
+
+
+def survey_files(arguments: argparse.Namespace) -> Files:
+    """The files of ``biomass`` and ``report``. An option for an absent file is an error."""
+    if arguments.eggs is None:
+        _refuse(arguments, _options.add_egg_options, "--eggs", but={"code"})
+    if arguments.adults is None:
+        but = {"eggs", "summary", "area_km2"}
+        _refuse(arguments, _options.add_survey_options, "--adults", but)
+    layouts = {"eggs": readers.EGGS, "adults": readers.ADULTS, "summary": readers.SUMMARY}
+    return Files(arguments, {x: layouts[x] for x in layouts if getattr(arguments, x) is not None})
+
+
+def fit_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The options of ``egg_production``."""
+    names = ["model", "variance", "stratum_variance", "replicates", "seed"]
+    return {name: getattr(arguments, name) for name in names} | {"z_per_day": _z(arguments)}
+
+
+def _z(arguments: argparse.Namespace) -> Estimate | None:
+    if getattr(arguments, "pool_z", False):
+        if arguments.by is None:
+            raise InputError("--pool-z needs --by")
+        if arguments.z is not None:
+            raise InputError("--pool-z cannot be used with --z")
+    if arguments.z is None:
+        if arguments.z_se is not None:
+            raise InputError("--z-se needs --z")
+        return None
+    _validate.non_negative("--z", arguments.z)
+    if arguments.bayes and not (arguments.z > 0 and arguments.z_se):
+        raise InputError("with --bayes, --z sets the prior of Z: it must be above 0, with a --z-se")
+    return Estimate(arguments.z, (arguments.z_se or 0.0) ** 2)
+
+
+def _stratum_areas_m2(mappings: list[str]) -> dict[str, float] | None:
+    areas = {}
+    for mapping in mappings:
+        name, _, km2 = mapping.rpartition("=")
+        try:
+            if not name or name in areas:
+                raise ValueError
+            areas[name] = float(km2) * M2_PER_KM2
+        except ValueError:
+            raise InputError(
+                f"--stratum-area takes NAME=KM2, once for each stratum; got {mapping!r}"
+            ) from None
+    return areas or None
+
+
+def _refuse(
+    arguments: argparse.Namespace,
+    add_options: Callable[[argparse.ArgumentParser], None],
+    file_flag: str,
+    but: set[str],
+) -> None:
+    parser = argparse.ArgumentParser()
+    add_options(parser)
+    for name, default in vars(parser.parse_args([])).items():
+        if name not in but and getattr(arguments, name) != default:
+            raise InputError(f"--{name.replace('_', '-')} cannot be used without {file_flag}")

@@ -1,0 +1,68 @@
+"""Write a simulated staged survey for each student, and the instructor's key."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from anchovy.adults import adult_parameters
+from anchovy.cli import _options
+from anchovy.cli.template import write_new
+from anchovy.eggs import egg_production, prepare_eggs
+from anchovy.errors import InputError
+from anchovy.report.methods import collected
+from anchovy.studies.classroom import SPAWNING_HOUR, development_table, staged_survey
+from anchovy.survey import survey_biomass
+from anchovy.units import M2_PER_KM2
+
+_MAX_STUDENTS = 500
+_BRIEF = """\
+These data are SIMULATED, and the development table is invented.
+
+The survey covers {area_km2:.0f} km2, with stratum 0 included. Spawning is at about {hour:.0f}:00.
+Estimate the spawning biomass, and write two pages for a manager: the estimate, an interval, a
+variance budget, and the assumption that worries you most.
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="FOLDER", type=Path, help="it is made if need be")
+    parser.add_argument("--students", type=int, required=True, metavar="N")
+    parser.add_argument(
+        "--seed",
+        type=_options.whole_number,
+        required=True,
+        help="keep it secret: anyone who has it can remake the key",
+    )
+
+
+def run(arguments: argparse.Namespace) -> str:
+    if not 1 <= arguments.students <= _MAX_STUDENTS:
+        raise InputError(f"--students must be from 1 to {_MAX_STUDENTS}; got {arguments.students}")
+    development, files, key = development_table(), {}, []
+    for student in range(1, arguments.students + 1):
+        rng = np.random.default_rng([arguments.seed, student])
+        survey = staged_survey(rng, p0=60 * 5 ** rng.random(), z_per_day=rng.uniform(0.15, 0.7))
+        folder = f"student_{student:03}"
+        tables = {"staged_eggs": survey.eggs, "adults": survey.adults, "development": development}
+        for name, table in tables.items():
+            files[f"{folder}/simulated_{name}.csv"] = table.to_csv(index=False).encode()
+        brief = _BRIEF.format(area_km2=survey.area_m2 / M2_PER_KM2, hour=SPAWNING_HOUR)
+        files[f"{folder}/README.txt"] = brief.encode()
+
+        with collected() as warnings:
+            eggs = prepare_eggs(survey.eggs, development=development, spawning_hour=SPAWNING_HOUR)
+            fit = egg_production(eggs)
+            biomass = survey_biomass(fit, adult_parameters(survey.adults), survey.area_m2)
+        low, high = biomass.lognormal_interval()
+        key.append(
+            {"student": folder}
+            | {f"true_{name}": survey.truth[name] for name in ("p0", "z", "biomass_t")}
+            | {"p0": fit.p0.value, "z": fit.z.value, "biomass_t": biomass.value}
+            | {"low_t": low, "high_t": high, "covered": low < survey.truth["biomass_t"] < high}
+            | {"egg_share_of_variance": biomass.shares["p0"], "warnings": " | ".join(warnings)}
+        )
+    files["key.csv"] = pd.DataFrame(key).round(3).to_csv(index=False).encode()
+    write_new(arguments.folder, files)
+    return f"Wrote {len(key)} students' folders in {arguments.folder}. Keep key.csv to yourself."

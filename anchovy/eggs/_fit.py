@@ -1,0 +1,231 @@
+"""The mortality curve of one survey or several, with the covariance of its parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from anchovy._validate import FloatArray
+from anchovy.eggs._decay import Ages, Rows, fit_decay
+from anchovy.eggs.samples import EggSamples
+from anchovy.errors import FitError, InputError
+from anchovy.stats import Estimate, resampling
+from anchovy.stats._shape import fit_shape
+
+# Resamples are fitted in batches of about this many cells, to bound the memory.
+_BATCH_CELLS = 200_000
+# Least squares can have several optima. These starts, per day, look for one when the first fails.
+_OTHER_STARTS = np.array([-3, -1, 0, 0.3, 1, 2, 3, 5, 8, 13, 20, 30, 50.0])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A fit with one Z, and a P₀ for each positive stratum of each survey in turn.
+
+    ``tow`` numbers the stations of all the surveys in turn. For the models of density, ``rows``
+    holds eggs per m².
+    """
+
+    surveys: Sequence[EggSamples]
+    model: str
+    given_z: Estimate | None
+    rows: Rows
+    weight: FloatArray
+    tow: np.ndarray
+    p0: FloatArray
+    z: float
+    shape: float = np.inf
+
+    @property
+    def mean(self) -> FloatArray:
+        """The fitted value of each row."""
+        height = np.exp(self.rows.ages.log_survivors(self.z))
+        return self.p0[self.rows.group] * self.rows.area * height
+
+    def refit(self, weights: FloatArray, z_start: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """P₀ and Z for each row of ``weights``."""
+        p0, z = fit_decay(
+            self.rows,
+            weights,
+            z_start,
+            least_squares=self.model == "nls",
+            z_fixed=self.given_z is not None,
+            shape=self.shape,
+        )
+        # Beyond these limits the variances overflow.
+        usable = (p0.max(axis=1) > 1e-60) & (p0.max(axis=1) < 1e60)
+        return np.where(usable[:, None], p0, np.nan), np.where(usable, z, np.nan)
+
+
+def fit_curve(surveys: Sequence[EggSamples], model: str, given_z: Estimate | None) -> Curve:
+    """The point estimates."""
+    start = _unfitted(surveys, model, given_z)
+    age = start.rows.ages.middle
+    spans = start.rows.by_group(age, np.maximum) - start.rows.by_group(age, np.minimum)
+    if given_z is None and not spans.any():
+        raise InputError(
+            f"column age_days: every row has the single age {age[0]:g}, so the mortality Z cannot "
+            "be estimated; add other ages, or supply Z"
+        )
+    if age.size < start.p0.size + 2:
+        raise InputError(
+            f"a fit with standard errors needs {start.p0.size + 2} rows or more; got {age.size}"
+        )
+
+    # The Poisson likelihood has a single peak, which makes it a safe start for the others.
+    curve = replace(_solved(replace(start, model="quasipoisson")), model=model)
+    if model != "negbin":
+        return _solved(curve) if model == "nls" else curve
+    for _ in range(100):
+        has_eggs = curve.mean > 0
+        shape = fit_shape(curve.rows.eggs[has_eggs], curve.mean[has_eggs], curve.weight[has_eggs])
+        previous, curve = curve, _solved(replace(curve, shape=shape))
+        if np.isclose(1 / curve.shape, 1 / previous.shape, rtol=1e-7):
+            return curve
+    raise FitError("the negative binomial fit did not converge; try the density model")
+
+
+def _unfitted(surveys: Sequence[EggSamples], model: str, given_z: Estimate | None) -> Curve:
+    first_group = np.cumsum([0, *(len(x.stratum_names) for x in surveys)])
+    first_tow = np.cumsum([0, *(x.in_stratum1.size for x in surveys)])
+    group = np.concatenate([first_group[i] + x.stratum[x.station] for i, x in enumerate(surveys)])
+    order = np.argsort(group, kind="stable")
+
+    def joined(parts: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate(parts)[order]
+
+    duration = joined(
+        [np.ones(x.eggs.size) if x.duration_days is None else x.duration_days for x in surveys]
+    )
+    nightly = surveys[0].nightly
+    ages = Ages(
+        joined([x.age_days for x in surveys]),
+        None if nightly and (duration == 1).all() else duration,
+        nightly,
+    )
+    eggs, area = joined([x.eggs for x in surveys]), joined([x.sampled_area_m2 for x in surveys])
+    if model in ("nls", "density"):
+        eggs, area = eggs / area, np.ones_like(area)
+    return Curve(
+        surveys,
+        model,
+        given_z,
+        Rows(ages, eggs, area, group[order]),
+        joined([x.weight for x in surveys]),
+        joined([first_tow[i] + x.station for i, x in enumerate(surveys)]),
+        np.zeros(first_group[-1]),
+        given_z.value if given_z else 0.0,
+    )
+
+
+def _solved(curve: Curve) -> Curve:
+    p0, z = curve.refit(curve.weight[None], np.array([curve.z]))
+    if np.isfinite(z[0]):
+        return replace(curve, p0=p0[0], z=float(z[0]))
+    if curve.model == "nls" and curve.given_z is None:
+        p0, z = curve.refit(np.tile(curve.weight, (_OTHER_STARTS.size, 1)), _OTHER_STARTS)
+        if found := [
+            replace(curve, p0=p0[i], z=float(z[i])) for i in np.flatnonzero(np.isfinite(z))
+        ]:
+            return min(found, key=_sum_of_squares)
+    raise FitError(
+        "the mortality curve could not be fitted, because Z or P0 runs off to infinity. This "
+        "happens when nearly all eggs are of the youngest or the oldest age. Check the ages, or "
+        "supply Z, or try another model"
+    )
+
+
+def rival_z(curve: Curve) -> float | None:
+    """A distant Z with a smaller sum of squares than the fit's, if there is one."""
+    if curve.model != "nls" or curve.given_z is not None:
+        return None
+    weights = np.tile(curve.weight, (_OTHER_STARTS.size, 1))
+    p0, z = replace(curve, given_z=Estimate(0)).refit(weights, _OTHER_STARTS)
+    rivals = [replace(curve, p0=p0[i], z=float(z[i])) for i in np.flatnonzero(np.isfinite(z))]
+    best = min(rivals, key=_sum_of_squares, default=curve)
+    return best.z if _sum_of_squares(best) < (1 - 1e-6) * _sum_of_squares(curve) else None
+
+
+def _sum_of_squares(curve: Curve) -> float:
+    return float(curve.weight @ (curve.rows.eggs - curve.mean) ** 2)
+
+
+def covariance(curve: Curve, clustered: bool) -> FloatArray:
+    """The covariance matrix of every P₀ and, last, Z."""
+    # A group with no eggs has a P₀ of 0 with no error, and says nothing about Z.
+    use = curve.mean > 0
+    mean, group, tow = curve.mean[use], curve.rows.group[use], curve.tow[use]
+    residual = curve.rows.eggs[use] - mean
+    precision = curve.weight[use] / (1 if curve.model == "nls" else mean + mean**2 / curve.shape)
+    # With respect to log P₀ and Z, so that the units of the counts do not matter.
+    by_level = sparse.coo_array((mean, (np.arange(mean.size), group)), (mean.size, curve.p0.size))
+    by_z = -curve.rows.ages.mean(curve.z)[use] * mean
+    gradient = sparse.hstack([by_level, sparse.coo_array(by_z[:, None])]).tocsr()
+    information = (gradient.T @ (gradient * precision[:, None])).toarray()
+
+    free = np.flatnonzero(np.append(curve.p0 > 0, curve.given_z is None))
+    bread = np.zeros_like(information)
+    try:
+        bread[np.ix_(free, free)] = np.linalg.inv(information[np.ix_(free, free)])
+    except np.linalg.LinAlgError:
+        bread[:] = np.nan
+    if clustered:
+        tows = np.bincount(group[np.unique(tow, return_index=True)[1]])[group]
+        scaled = precision * residual * np.sqrt(tows / np.maximum(tows - 1, 1))
+        scores = sparse.coo_array((scaled, (tow, np.arange(tow.size)))) @ gradient
+        influence = scores @ bread
+        matrix = influence.T @ influence
+    elif curve.model == "negbin":
+        matrix = bread
+    else:
+        matrix = bread * np.sum(precision * residual**2) / max(mean.size - free.size, 1)
+    if curve.given_z is not None:
+        response_to_z = np.append(-(bread @ information[:, -1])[:-1], 1.0)
+        matrix = matrix + np.outer(response_to_z, response_to_z) * curve.given_z.variance
+    if not (np.diag(matrix) >= 0).all():
+        raise FitError(
+            "the mortality curve rests on eggs of one age; supply Z, or try another model"
+        )
+    scale = np.append(curve.p0, 1)
+    return matrix * np.outer(scale, scale)
+
+
+def resamples(
+    curve: Curve, replicates: int, seed: resampling.Seed
+) -> tuple[np.ndarray, FloatArray, FloatArray, FloatArray]:
+    """The replicates that had a fit: their numbers, and each one's shares of area, P₀ and Z."""
+    resampling.check_replicates(replicates)
+    rng = np.random.default_rng(seed)
+    z_start = np.full(replicates, curve.z)
+    if curve.given_z is not None:
+        z_start = rng.normal(curve.given_z.value, curve.given_z.se, replicates)
+    stations = sum(samples.in_stratum1.size for samples in curve.surveys)
+    batch = max(1, _BATCH_CELLS // max(stations, curve.tow.size))
+    results = []
+    for start in np.split(z_start, range(batch, replicates, batch)):
+        drawn = [_draw_stations(samples, start.size, rng) for samples in curve.surveys]
+        times, shares = (np.hstack(parts) for parts in zip(*drawn, strict=True))
+        p0, z = curve.refit(times.take(curve.tow, axis=1) * curve.weight, start)
+        results.append(np.column_stack([shares, p0, z]))
+    draws = np.concatenate(results)
+    numbers = np.flatnonzero(resampling.successful(draws, "stations"))
+    shares, p0 = np.hsplit(draws[numbers, :-1], 2)
+    return numbers, shares, p0, draws[numbers, -1]
+
+
+def _draw_stations(
+    samples: EggSamples, replicates: int, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """How often each station is drawn, and the positive strata's shares of the area."""
+    stratum = samples.stratum
+    if samples.stratum_shares is None:
+        times = resampling.multiplicities(rng, replicates, stratum.size)
+        members = stratum[:, None] == np.arange(len(samples.stratum_names))
+        area = times * samples.station_weight
+        return times, area @ members.astype(float) / area.sum(axis=1, keepdims=True)
+    times = np.empty((replicates, stratum.size))
+    for index in np.unique(stratum):
+        inside = stratum == index
+        times[:, inside] = resampling.multiplicities(rng, replicates, inside.sum())
+    return times, np.tile(samples.stratum_shares, (replicates, 1))

@@ -1,0 +1,89 @@
+"""How old an egg of each stage can be, at the temperature of its tow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
+
+from anchovy import _columns, _validate, doubts
+from anchovy._validate import FloatArray
+from anchovy.errors import InputError
+from anchovy.formatting import markdown_table
+from anchovy.units import HOURS_PER_DAY
+
+__all__ = ["Development", "prepare_development"]
+
+
+@dataclass(frozen=True)
+class Development:
+    """A checked development table. Make one with :func:`prepare_development`.
+
+    ``end_hours`` has a row for each of ``temperatures_c`` and a column for each of ``stages``,
+    youngest first.
+    """
+
+    stages: tuple[str, ...]
+    temperatures_c: FloatArray
+    end_hours: FloatArray
+
+    def end_days(self, temperature_c: ArrayLike) -> FloatArray:
+        """The age at which each stage ends, along the last axis. The last stage ends at hatching.
+
+        Log age is interpolated in log temperature. Beyond the table its nearest two temperatures
+        set the slope.
+        """
+        line = make_interp_spline(np.log(self.temperatures_c), np.log(self.end_hours), k=1)
+        log_temperature = np.log(_validate.positive("temperature_c", temperature_c))
+        return np.exp(line(log_temperature)) / HOURS_PER_DAY
+
+    def covers(self, temperature_c: ArrayLike) -> np.ndarray:
+        """Whether each temperature is inside the table's range."""
+        temperature = np.asarray(temperature_c, dtype=float)
+        return (self.temperatures_c[0] <= temperature) & (temperature <= self.temperatures_c[-1])
+
+    def _repr_markdown_(self) -> str:
+        header = ["Stage", *(f"Ends at {degrees:g} °C (h)" for degrees in self.temperatures_c)]
+        return markdown_table(header, zip(self.stages, *self.end_hours, strict=True))
+
+
+def prepare_development(table: pd.DataFrame) -> Development:
+    """Check a table of ``stage``, ``temperature_c`` and ``end_hours``.
+
+    It gives the age at which every stage ends, at each of two or more temperatures.
+    """
+    names = ["stage", "temperature_c", "end_hours"]
+    table = _columns.as_frame(table, names)
+    _columns.require(table, names)
+    _columns.refuse(table, table.stage.isna(), "stage", "the name is missing")
+    rows = pd.DataFrame(
+        {"stage": table.stage.map(stage_name).to_numpy()}
+        | {name: _columns.numbers(table, name) for name in names[1:]}
+    )
+    _columns.refuse(table, rows.duplicated(names[:2]), "stage", "is given twice at one temperature")
+    hours = rows.pivot(index="temperature_c", columns="stage", values="end_hours")
+    if len(hours) < 2:
+        raise InputError("column temperature_c: the table needs two or more temperatures")
+    for stage in hours.columns[hours.isna().any()]:
+        raise InputError(f"column stage: {stage} has no row at {hours[stage].isna().idxmax():g} °C")
+    hours = hours[hours.iloc[0].sort_values().index]
+    for degrees in hours.index[(np.diff(hours) <= 0).any(axis=1)]:
+        raise InputError(
+            f"column end_hours: at {degrees:g} °C the stages do not end one after another, in the "
+            f"order {', '.join(hours)}. Give ages since spawning, not durations"
+        )
+    if all(stage.isdecimal() for stage in hours) and list(hours) != sorted(hours, key=int):
+        raise InputError(
+            f"column end_hours: the stages end in the order {', '.join(hours)}. Give ages since "
+            "spawning, not durations"
+        )
+    doubts.about_development(hours.max(axis=None) / HOURS_PER_DAY)
+    return Development(tuple(hours), hours.index.to_numpy(), hours.to_numpy())
+
+
+def stage_name(label: object) -> str:
+    """One spelling for 1, "1.0", "01" and "Stage 1"."""
+    name = _columns.plain_name(str(label).strip().removesuffix(".0"))
+    name = name.removeprefix("stage").strip("_")
+    return str(int(name)) if name.isdecimal() else name

@@ -1,0 +1,119 @@
+"""A series of surveys in one table, each with its own Z or with one for all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from anchovy import _columns, _validate
+from anchovy.eggs import production, tows
+from anchovy.eggs.development import Development, prepare_development
+from anchovy.eggs.production import EggModel, EggProduction, EggVariance
+from anchovy.eggs.samples import EggSamples, NothingToFit, checked_samples, warn_of_extrapolation
+from anchovy.eggs.strata import StratumVariance
+from anchovy.errors import AnchovyError, FitError, InputError
+from anchovy.formatting import markdown_table
+from anchovy.stats import Estimate
+from anchovy.stats.resampling import Seed
+
+__all__ = ["EggSeries", "egg_series"]
+
+
+@dataclass(frozen=True)
+class EggSeries:
+    """The result of :func:`egg_series`. The mappings are by survey, and ``names`` is their order.
+
+    ``failed`` gives the cause for each survey that has no fit.
+    """
+
+    by: str
+    names: tuple[Any, ...]
+    samples: Mapping[Any, EggSamples]
+    fits: Mapping[Any, EggProduction]
+    failed: Mapping[Any, str]
+
+    def to_frame(self) -> pd.DataFrame:
+        """``tows``, ``p0``, ``p0_se``, ``z`` and ``z_se``, for each survey that has a fit."""
+        rows = [
+            (self.samples[name].in_stratum1.size, fit.p0.value, fit.p0.se, fit.z.value, fit.z.se)
+            for name, fit in self.fits.items()
+        ]
+        index = pd.Index(list(self.fits), name=self.by)
+        return pd.DataFrame(rows, index, ["tows", "p0", "p0_se", "z", "z_se"])
+
+    def _repr_markdown_(self) -> str:
+        header = [self.by, "Tows", "P₀ (eggs/m²/day)", "SE", "Z (per day)", "SE"]
+        failures = [f"{name} has no fit: {cause}" for name, cause in self.failed.items()]
+        return markdown_table(header, self.to_frame().itertuples(), failures)
+
+
+def egg_series(
+    eggs: pd.DataFrame,
+    by: str,
+    model: EggModel | None = None,
+    variance: EggVariance | None = None,
+    *,
+    pool_z: bool = False,
+    z_per_day: Estimate | float | None = None,
+    stratum_variance: StratumVariance = "textbook",
+    replicates: int = 1000,
+    seed: Seed = 0,
+    development: Development | pd.DataFrame | None = None,
+    **options: Any,
+) -> EggSeries:
+    """:func:`egg_production` for each survey in a table. A survey with no fit gives a warning.
+
+    Parameters
+    ----------
+    by
+        The column that names the survey. A station's name need differ only within a survey.
+    pool_z
+        Fit one Z to all the surveys, each with its own P₀. The error of that Z is part of each
+        P₀'s. No error allows for real differences in Z between the surveys. Under the density
+        model, a survey's say in Z grows with its eggs.
+    development, options
+        As in :func:`prepare_eggs`. The other arguments are as in :func:`egg_production`.
+    """
+    if pool_z and z_per_day is not None:
+        raise InputError("Z cannot be both pooled and supplied")
+    if development is not None and not isinstance(development, Development):
+        development = prepare_development(development)
+    eggs = tows.as_tows(eggs)
+    column = by if by in eggs else _columns.plain_name(by)
+    _columns.require(eggs, [column])
+    _columns.groups(eggs, column)
+    surveys = dict(list(eggs.groupby(column, sort=False, observed=True)))
+
+    samples, failed = {}, {}
+    for name, rows in surveys.items():
+        with _validate.labelled(f"{by} {name}"):
+            try:
+                samples[name] = checked_samples(rows, development=development, **options)
+            except NothingToFit as error:
+                failed[name] = str(error)
+    warn_of_extrapolation(list(samples.values()), development)
+
+    model, variance = production.method(list(samples.values()), model, variance)
+    settings = model, variance, z_per_day, stratum_variance, replicates, seed
+    fits = {}
+    if pool_z:
+        for name in samples if variance != "model" else []:
+            if len(set(samples[name].station)) < 3:
+                failed[name] = f"a {variance} variance needs 3 stations or more"
+        if pooled := {name: samples[name] for name in samples if name not in failed}:
+            results = production.joint_production(list(pooled.values()), *settings)
+            fits = dict(zip(pooled, results, strict=True))
+    else:
+        for name in samples:
+            with _validate.labelled(f"{by} {name}"):
+                try:
+                    (fits[name],) = production.joint_production([samples[name]], *settings)
+                except AnchovyError as error:
+                    failed[name] = str(error)
+    if not fits:
+        name, cause = next(iter(failed.items()))
+        raise FitError(f"no survey could be fitted. {by} {name}: {cause}")
+    for name, cause in failed.items():
+        _validate.warn(f"{by} {name} has no fit: {cause}")
+    return EggSeries(by, tuple(surveys), samples, fits, failed)

@@ -1,0 +1,187 @@
+"""A laboratory's table of tows, in any of its layouts, as counts with their sampled area."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from anchovy import _columns, _validate, doubts
+from anchovy._validate import FloatArray
+from anchovy.eggs.development import stage_name
+from anchovy.errors import InputError
+
+__all__ = ["merge_stages"]
+
+#: The ways to give the ages, and the catch. Of each, the first that a table has is used.
+AGES = (
+    ("age_days",),
+    ("day_class", "tow_hour"),
+    ("min_age_days", "max_age_days"),
+    ("stage", "temperature_c"),
+)
+CATCHES = (("eggs", "sampled_area_m2"), ("eggs", "volume_m3", "depth_m"), ("eggs_m2",))
+OPTIONAL = ("fraction_sorted", "weight", "stratum", "tow_hour", "lon", "lat")
+COLUMNS = tuple(dict.fromkeys(["station", *sum(AGES + CATCHES, ()), *OPTIONAL]))
+#: The columns of a wide table, such as ``stage_1``, ``stage_1a`` and ``stage_iv``.
+WIDE = re.compile(r"stage_?(\d+[a-z]?|[ivx]+[ab]?|[a-z]|dead)")
+
+# Where merge_stages keeps the stage that a row was counted in.
+_AS_COUNTED = "stage_as_counted"
+
+
+def wide_columns(names: Iterable[object]) -> dict[str, str]:
+    """The stage of each column that holds one stage's counts."""
+    return {str(name): stage_name(name) for name in names if WIDE.fullmatch(str(name))}
+
+
+def as_tows(eggs: pd.DataFrame) -> pd.DataFrame:
+    """Any table of eggs as a frame, with our spelling of its headers."""
+    return _columns.as_frame(eggs, COLUMNS, WIDE)
+
+
+def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The columns that give the table's ages and its catches."""
+    present = set(eggs) | ({"stage", "eggs"} if wide_columns(eggs) else set())
+
+    def first(ways: tuple[tuple[str, ...], ...]) -> tuple[str, ...]:
+        whole = [way for way in ways if present >= set(way)]
+        filled = [way for way in whole if eggs.filter(way).notna().any().all()]
+        return (filled or whole or [max(ways, key=lambda way: len(present & set(way)))])[0]
+
+    ages = first(AGES)
+    is_wide = "stage" in ages and "stage" not in eggs and wide_columns(eggs)
+    catch = first(CATCHES[:2] if is_wide else CATCHES)
+    needed = ["station", *ages, *catch]
+    if is_wide:
+        needed = [name for name in needed if name not in ("stage", "eggs")]
+    _columns.require(eggs, needed)
+    return ages, catch
+
+
+def merge_stages(eggs: pd.DataFrame, codes: Mapping) -> pd.DataFrame:
+    """Count some stages with others, in a long or a wide table: ``{5: 1}`` adds stage 5 to 1.
+
+    A stage that is mapped to ``""`` is not counted at all.
+    """
+    eggs = as_tows(eggs)
+    new = {stage_name(old): stage_name(into) for old, into in codes.items()}
+    wide = {} if "stage" in eggs else wide_columns(eggs)
+    if not wide:
+        _columns.require(eggs, ["stage"])
+    found = set(wide.values() if wide else eggs.stage.dropna().map(stage_name))
+    if unknown := new.keys() - found:
+        raise InputError(
+            f"column stage: there is no stage {', '.join(sorted(unknown))} to merge; the table has "
+            f"{', '.join(sorted(found))}"
+        )
+    if not wide:
+        counted = eggs.stage.map(stage_name, na_action="ignore")
+        stage = counted.map(lambda name: new.get(name, name), na_action="ignore")
+        # The row stays, as a zero, because it may be the only record of its tow.
+        dropped = stage == ""
+        zeros = {name: eggs[name].mask(dropped, 0) for name in ("eggs", "eggs_m2") if name in eggs}
+        return eggs.assign(**zeros, **{_AS_COUNTED: counted, "stage": stage.mask(dropped)})
+    merged: dict[str, FloatArray] = {}
+    for column, name in wide.items():
+        if into := new.get(name, name):
+            counts = _columns.numbers(eggs, column, zero_ok=True, blank_ok=True)
+            merged[f"stage_{into}"] = merged.get(f"stage_{into}", 0) + counts
+    return eggs.drop(columns=list(wide)).assign(**merged)
+
+
+def incomplete(eggs: pd.DataFrame) -> np.ndarray:
+    """The rows of every tow that lacks a temperature or part of its effort."""
+    ages, catch = layout(eggs)
+    needed = {"temperature_c"} & set(ages) | set(catch) - {"eggs", "eggs_m2"}
+    if "eggs" in catch:
+        needed.add("fraction_sorted")
+    lacking = eggs.filter(sorted(needed)).isna().any(axis=1)
+    if "stage" in ages and "stage" not in eggs:
+        return lacking.to_numpy()
+    return (lacking | eggs.station.isin(eggs.station[lacking].dropna())).to_numpy()
+
+
+def catches(eggs: pd.DataFrame) -> pd.DataFrame:
+    """The table with ``eggs`` and the ``sampled_area_m2`` that they were counted in.
+
+    A wide table keeps its columns of counts. A density becomes the eggs of one square metre.
+    """
+    catch = layout(eggs)[1]
+    if catch == ("eggs_m2",):
+        return eggs.assign(
+            eggs=_columns.numbers(eggs, "eggs_m2", zero_ok=True), sampled_area_m2=1.0
+        )
+    if "volume_m3" in catch:
+        area = tow_numbers(eggs, "volume_m3") / tow_numbers(eggs, "depth_m")
+    else:
+        area = tow_numbers(eggs, "sampled_area_m2")
+    if "fraction_sorted" in eggs and not area_includes_share(eggs):
+        share = tow_numbers(eggs, "fraction_sorted")
+        _columns.refuse(eggs, share > 1, "fraction_sorted", "must be at most 1, not a percentage")
+        if "sampled_area_m2" in catch:
+            doubts.share_counted_twice(area, share)
+        area = area * share
+    return eggs.assign(sampled_area_m2=area)
+
+
+def area_includes_share(eggs: pd.DataFrame) -> bool:
+    """Whether the table's own volume and depth show that its area is that of the sorted part."""
+    names = ["sampled_area_m2", "volume_m3", "depth_m", "fraction_sorted"]
+    if not set(names) <= set(eggs):
+        return False
+    area, volume, depth, share = (pd.to_numeric(eggs[name], errors="coerce") for name in names)
+    return bool(((area * depth / (volume * share) - 1).abs() < 0.05).all())
+
+
+def tow_numbers(eggs: pd.DataFrame, column: str) -> FloatArray:
+    """A column that a tow cannot be used without."""
+    cause = "the value is missing. To leave such tows out, use --skip-incomplete (skip_incomplete)"
+    _columns.refuse(eggs, eggs[column].isna(), column, cause)
+    return _columns.numbers(eggs, column)
+
+
+def by_stage(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, FloatArray]:
+    """A row for each tow, and its counts as tows × ``stages``, from a long or a wide table."""
+    known = f"the development table has the stages {', '.join(stages)}"
+    advice = "Merge it with another (--code stage:5=1, or merge_stages), or add it to that table"
+    tow = _columns.groups(eggs, "station")
+    if "stage" not in eggs:
+        columns = {stage: column for column, stage in wide_columns(eggs).items()}
+        for stage in columns.keys() - set(stages):
+            raise InputError(f"column {columns[stage]}: {known}. {advice}")
+        if lacking := [f"stage_{stage}" for stage in stages if stage not in columns]:
+            raise InputError(f"missing column {', '.join(lacking)}: {known}")
+        counts = [_columns.numbers(eggs, columns[stage], zero_ok=True) for stage in stages]
+        doubts.repeated_tows(eggs)
+        # Each row is a tow, whatever it is called.
+        repeat = pd.Series(tow).groupby(tow).cumcount().to_numpy()
+        names = [
+            f"{name} ({n + 1})" if n else name for name, n in zip(eggs.station, repeat, strict=True)
+        ]
+        return eggs.drop(columns=list(columns.values())).assign(station=names), np.column_stack(
+            counts
+        )
+
+    count = _columns.numbers(eggs, "eggs", zero_ok=True)
+    stage = eggs.stage.map(stage_name, na_action="ignore")
+    named = stage.notna().to_numpy()
+    _columns.refuse(eggs, ~named & (count > 0), "stage", "is missing for a row that has eggs")
+    _columns.refuse(eggs, named & ~stage.isin(stages), "stage", f"{known}. {advice}")
+    repeated = pd.MultiIndex.from_arrays([tow, eggs.get(_AS_COUNTED, stage)]).duplicated()
+    cause = (
+        "this tow has the stage twice. Name each tow from several columns (repeat --column "
+        "station=HEADER), or fit each survey apart (--by)"
+    )
+    _columns.refuse(eggs, repeated & named, "stage", cause)
+    for column in ("temperature_c", "sampled_area_m2", "weight", "stratum", "tow_hour"):
+        if column in eggs:
+            _columns.one_for_each(eggs, column, tow)
+    matrix = np.zeros((tow.max() + 1, len(stages)))
+    np.add.at(matrix, (tow[named], pd.Index(stages).get_indexer(stage[named])), count[named])
+    for absent in sorted(set(stages) - set(stage)):
+        _validate.warn(
+            f"column stage: no tow has stage {absent}, so it is a zero in every tow. If it was "
+            "not counted, leave it out with the age window (--min-age, --max-age)"
+        )
+    return eggs.iloc[np.unique(tow, return_index=True)[1]], matrix

@@ -1,0 +1,160 @@
+"""The report's figures. Each draws on the figure that it is given."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.figure import Figure
+
+from anchovy.eggs import binned_means
+from anchovy.papers import load_land
+from anchovy.plotting import COLORS, draw_coast, forest
+from anchovy.report.analysis import SurveyAnalysis
+
+FACTOR_NAMES = {
+    "p0": "Egg production, P₀",
+    "area": "Area, A",
+    "weight": "Female weight, W",
+    "sex_ratio": "Sex ratio, R",
+    "fecundity": "Batch fecundity, F",
+    "spawning_fraction": "Spawning fraction, S",
+    "covariances": "Covariances",
+}
+
+
+def placed_tows(analysis: SurveyAnalysis) -> pd.DataFrame:
+    """The ``lon``, ``lat`` and ``eggs_m2`` of the tows that have a possible position."""
+    eggs = analysis.eggs
+    if eggs.positions is None:
+        return pd.DataFrame()
+    density = np.bincount(eggs.station, eggs.eggs / eggs.sampled_area_m2, eggs.in_stratum1.size)
+    tows = eggs.positions.apply(pd.to_numeric, errors="coerce").assign(eggs_m2=density)
+    return tows[(tows.lat.abs() <= 90) & (tows.lon.abs() <= 360)]
+
+
+def stations(figure: Figure, analysis: SurveyAnalysis) -> None:
+    tows, axes = placed_tows(analysis), figure.subplots()
+    lon = tows.lon % 360 if np.ptp(tows.lon % 360) < np.ptp(tows.lon) - 1 else tows.lon
+    margin = 0.1 + 0.06 * max(np.ptp(lon), np.ptp(tows.lat))
+    east, north = ((x.min() - margin, x.max() + margin) for x in (lon, tows.lat))
+    if shapely.box(*shapely.total_bounds(load_land())).contains(
+        shapely.Point(np.mean(east), np.mean(north))
+    ):
+        draw_coast(axes, east, north)
+    else:
+        axes.set(xlim=east, ylim=north, xlabel="Longitude (°E)", ylabel="Latitude (°N)")
+        axes.set_aspect(1 / max(np.cos(np.radians(np.mean(north))), 0.1))
+    empty, scale = tows.eggs_m2 == 0, 300 / max(tows.eggs_m2.max(), 1e-9)
+    axes.plot(lon[empty], tows.lat[empty], "+", color=COLORS["grey"], ms=3, mew=0.6, label="none")
+    axes.scatter(
+        lon[~empty], tows.lat[~empty], 2 + scale * tows.eggs_m2[~empty], alpha=0.5, lw=0, zorder=3
+    )
+    for key in 10 ** np.floor(np.log10(300 / scale)) * np.array([0.1, 1]):
+        axes.scatter([], [], 2 + scale * key, COLORS["blue"], alpha=0.5, lw=0, label=f"{key:,g}")
+    axes.legend(title="Eggs per m²", loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1.2)
+
+
+def mortality(figure: Figure, analysis: SurveyAnalysis) -> None:
+    axes, means = figure.subplots(), binned_means(analysis.eggs, analysis.production)
+    age = np.linspace(0, 1.05 * means.age_days.max(), 100)
+    axes.errorbar(
+        means.age_days, means.eggs_m2, means.se, fmt="o", color=COLORS["black"], label="means"
+    )
+    axes.plot(age, analysis.production.predict(age), lw=2, color=COLORS["blue"], label="headline")
+    axes.set_ylim(0, axes.get_ylim()[1])
+    paper = next((x.fit for x in analysis.methods if x.fit and x.fit.model == "nls"), None)
+    if paper and analysis.production.model != "nls":
+        axes.plot(age, paper.predict(age), "--", color=COLORS["red"], label="least squares")
+    axes.set(xlabel="Age (days)", ylabel="Eggs per m², of one day's spawning", xlim=(0, age[-1]))
+    axes.legend()
+
+
+def intervals(figure: Figure, analysis: SurveyAnalysis) -> None:
+    axes, has_biomass = figure.subplots(), analysis.biomass is not None
+    rows = {
+        x.name: (x.biomass_t if has_biomass else x.p0) or (np.nan,) * 3 for x in analysis.methods
+    }
+    forest(axes, rows, highlight=analysis.headline.name.lower())
+    for row, method in enumerate(analysis.methods):
+        if method.failure:
+            axes.text(0.02, row, "failed", transform=axes.get_yaxis_transform(), va="center")
+    limits = np.array(list(rows.values()))
+    if np.nanmax(limits) > 30 * np.nanmin(limits) > 0:
+        axes.set_xscale("log")
+    else:
+        axes.set_xlim(0, None)
+        axes.xaxis.set_major_formatter("{x:,.10g}")
+        axes.locator_params(axis="x", nbins=5)
+    axes.set_xlabel("Spawning biomass (t)" if has_biomass else "P₀ (eggs/m²/day)")
+
+
+def regressions(figure: Figure, analysis: SurveyAnalysis) -> None:
+    adults = analysis.adults
+    assert adults is not None and adults.weight_sample is not None
+    panels = [(adults.weight_sample, "weight_g", "Whole weight (g)", adults.weight_line)]
+    if curve := adults.fecundity_power or adults.fecundity_line:
+        panels.append((adults.fecundity_sample, "batch_fecundity", "Eggs in a batch", curve))  # type: ignore[arg-type]
+    for axes, (fish, column, label, line) in zip(
+        np.atleast_1d(figure.subplots(1, len(panels))), panels, strict=True
+    ):
+        weight_g = np.linspace(fish.ovary_free_weight_g.min(), fish.ovary_free_weight_g.max())
+        axes.plot(fish.ovary_free_weight_g, fish[column], ".", color=COLORS["grey"], ms=4)
+        axes.plot(weight_g, line.predict(weight_g), color=COLORS["blue"])  # type: ignore[union-attr]
+        axes.set(xlabel="Ovary-free weight (g)", ylabel=label)
+
+
+def budget(figure: Figure, analysis: SurveyAnalysis) -> None:
+    assert analysis.biomass is not None
+    axes, shares = figure.subplots(), analysis.biomass.shares
+    bars = axes.barh([FACTOR_NAMES[name] for name in shares], [100 * x for x in shares.values()])
+    axes.bar_label(bars, fmt=lambda x: f"{round(x)}%".replace("-", "−"), padding=3)
+    axes.invert_yaxis()
+    axes.use_sticky_edges = False
+    axes.margins(x=0.12)
+    axes.set_xlabel("Share of the biomass's variance (%)")
+
+
+def series(figure: Figure, analysis: SurveyAnalysis) -> None:
+    assert analysis.series is not None
+    fits, (upper, lower) = analysis.series.fits, figure.subplots(2, sharex=True)
+    x = np.arange(len(fits))
+    p0 = [(fit.p0.value, *fit.p0.lognormal_interval()) for fit in fits.values()]
+    z = [(fit.z.value, *fit.z.normal_interval()) for fit in fits.values()]
+    for axes, name, rows in [(upper, "p0", p0), (lower, "z", z)]:
+        sets = {"headline": rows}
+        if each := analysis.series_posteriors:
+            sets["posterior"] = [
+                (np.median(fit[name]), *fit.interval(name)) for fit in each.values()
+            ]
+        for shift, (label, values) in enumerate(sets.items()):
+            centre, low, high = np.transpose(values)
+            axes.errorbar(
+                x + 0.3 * shift,
+                centre,
+                [centre - low, high - centre],
+                fmt="os"[shift],
+                ms=3,
+                lw=1,
+                label=label,
+            )
+    if analysis.series_posteriors:
+        upper.legend()
+    upper.set(ylabel="P₀ (eggs/m²/day)", ylim=(0, None))
+    step = 1 + len(x) // 26
+    lower.set_xticks(
+        x[::step], [str(name)[:20] for name in fits][::step], rotation=90, parse_math=False
+    )
+    lower.set_ylabel("Z (per day)")
+
+
+def posterior(figure: Figure, analysis: SurveyAnalysis) -> None:
+    assert analysis.posterior is not None
+    labels = {"p0": "P₀ (eggs/m²/day)", "z": "Z (per day)", "biomass_t": "Biomass (t)"}
+    names = [name for name in labels if name in analysis.posterior.draws]
+    for axes, name in zip(figure.subplots(1, len(names)), names, strict=True):
+        draws = analysis.posterior.draws[name].to_numpy()
+        edges = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.995), 30)
+        axes.hist(list(draws), edges, histtype="step")
+        axes.set(xlabel=labels[name], yticks=[])
+        axes.xaxis.set_major_formatter("{x:,.10g}")
+        axes.locator_params(axis="x", nbins=3)
+        axes.spines["left"].set_visible(False)

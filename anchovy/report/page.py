@@ -1,0 +1,107 @@
+"""The report as one HTML page, with its figures inside it."""
+
+import base64
+import io
+import platform
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+import anchovy
+from anchovy.formatting import number
+from anchovy.papers import load_table
+from anchovy.plotting import mark_simulated, use_style
+from anchovy.readers import describe_reading
+from anchovy.report import figures
+from anchovy.report.analysis import SurveyAnalysis, spelt
+
+_UNITS = {
+    "p0": "eggs/m²/day",
+    "area": "m²",
+    "weight": "g",
+    "fecundity": "eggs",
+    "spawning_fraction": "per day",
+}
+_POSTERIOR_NAMES = {
+    "biomass_t": "Biomass (t)",
+    "z": "Z (per day)",
+    "tow_variance": "Variance between tows",
+    "night_variance": "Variance within a tow",
+    "typical_z": "The series' typical Z",
+    "z_spread": "SD of ln Z in the series",
+}
+
+
+def render(analysis: SurveyAnalysis, title: str | None) -> str:
+    simulated = any(Path(x["file"]).name.startswith("simulated_") for x in analysis.read)
+
+    def picture(name: str, height_inches: float) -> str:
+        draw: Callable[[Figure, SurveyAnalysis], None] = getattr(figures, name)
+        with mpl.rc_context():
+            use_style()
+            figure, image = Figure((7, height_inches)), io.BytesIO()
+            draw(figure, analysis)
+            if simulated:
+                mark_simulated(figure)
+            figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+        return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+
+    libraries = ["numpy", "scipy", "pandas", *(["pymc", "nutpie"] if analysis.posterior else [])]
+    versions = {"anchovy": anchovy.__version__, "Python": platform.python_version()}
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("anchovy.report", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": number,
+        "spelt": spelt,
+        "percent": _percent,
+        "described": describe_reading,
+    }
+    return environment.get_template("page.html").render(
+        vars(analysis),
+        title=title or "Egg survey report",
+        simulated=simulated,
+        picture=picture,
+        placed=len(figures.placed_tows(analysis)),
+        names=figures.FACTOR_NAMES,
+        units=_UNITS,
+        posterior_rows=_posterior_rows(analysis),
+        evidence=_evidence(),
+        versions=versions | {name: version(name) for name in libraries},
+    )
+
+
+def _percent(share: float, sign: str = "") -> str:
+    return f"{share:{sign}.0%}".replace("-", "−") if np.isfinite(share) else "no fit"
+
+
+def _posterior_rows(analysis: SurveyAnalysis) -> dict[str, Any]:
+    if analysis.posterior is None:
+        return {}
+    labels = figures.FACTOR_NAMES | _POSTERIOR_NAMES
+    names = [name for name in labels if name in analysis.posterior.diagnostics.index]
+    return analysis.posterior.summary(names).rename(labels).to_dict("index")
+
+
+def _evidence() -> dict[str, float]:
+    """What the book's real surveys showed of each method."""
+    p0 = load_table("mackerel", "fits").pivot(index="survey", columns="method", values="p0")
+    halves = load_table("mackerel", "halves").groupby("method")[["agreed", "splits"]].sum()
+    agreed = halves.agreed / halves.splits
+    return {
+        "surveys": len(p0),
+        "least_squares_astray": int((~(p0["least squares"] < 2 * p0.density)).sum()),
+        "count_model_share": (p0["quasi-Poisson"] / p0.density).median(),
+        "density_agreed": agreed["density"],
+        "least_squares_agreed": agreed["least squares"],
+    }

@@ -1,0 +1,176 @@
+"""What each method makes of each survey. Every tow of a survey has the same weight."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from anchovy._progress import show_progress
+from anchovy.eggs import (
+    Development,
+    EggSamples,
+    egg_production,
+    egg_series,
+    merge_stages,
+    prepare_eggs,
+    stage_ages,
+)
+from anchovy.errors import FitError
+from anchovy.papers import data_path
+from anchovy.readers import read_development
+from anchovy.space import distance_km
+
+SEED = 1982
+SPLITS, POSTERIOR_SPLITS = 20, 4
+#: The model and the variance of each classical method.
+METHODS: dict[str, tuple[Any, Any]] = {
+    "least squares": ("nls", "model"),
+    "least squares, clustered": ("nls", "cluster"),
+    "quasi-Poisson": ("quasipoisson", "cluster"),
+    "negative binomial": ("negbin", "cluster"),
+    "density, model variance": ("density", "model"),
+    "density": ("density", "cluster"),
+    "density, bootstrap": ("density", "bootstrap"),
+}
+#: ln(hours of stage 1) = a − b ln(°C), as cited in the agency's scripts.
+STAGE_1_CURVES = {"Lockwood": (7.76, 1.61), "Mendiola": (6.90, 1.31)}
+DISTANCE_EDGES_KM = (10, 45, 70, 100, 140, 200, 300)
+
+
+def worley() -> Development:
+    """The shipped table."""
+    return read_development(data_path("templates", "mackerel_development.csv"))
+
+
+def other_curves() -> dict[str, Development]:
+    """Curves that time only stage 1. The later stages keep their proportions, or their hours."""
+    stages, degrees = worley().stages, np.arange(3.0, 19)
+    ends = worley().end_days(degrees) * 24
+    tables = {}
+    for name, (a, b) in STAGE_1_CURVES.items():
+        first = np.exp(a - b * np.log(degrees))[:, None]
+        tables[name] = ends * first / ends[:, :1]
+        tables[f"{name}, stage 1 only"] = ends + first - ends[:, :1]
+    return {name: Development(stages, degrees, hours) for name, hours in tables.items()}
+
+
+def prepared(tows: pd.DataFrame) -> dict[str, EggSamples]:
+    """Each survey, with stage 5 added to stage 1 as the agency does."""
+    development = worley()
+    return {
+        str(name): prepare_eggs(rows, development=development)
+        for name, rows in merge_stages(tows, {5: 1}).groupby("survey")
+    }
+
+
+def stage_means(tows: pd.DataFrame) -> pd.DataFrame:
+    """Each survey's mean eggs/m² in each stage, and the mean temperature of its eggs."""
+    rows = stage_ages(merge_stages(tows, {5: 1}), worley())
+    rows["eggs_m2"] = rows.eggs / rows.sampled_area_m2
+    means = rows.groupby(["survey", "stage"]).eggs_m2.mean().reset_index()
+    sums = rows.assign(warmth=rows.eggs_m2 * rows.temperature_c).groupby("survey")
+    return means.join((sums.warmth.sum() / sums.eggs_m2.sum()).rename("temperature_c"), "survey")
+
+
+def describe(tows: pd.DataFrame) -> pd.DataFrame:
+    """The design of each survey, and how unevenly its eggs lie."""
+    development = worley()
+
+    def one(rows: pd.DataFrame) -> pd.Series:
+        density = _density(rows)
+        return pd.Series(
+            {
+                "tows": len(rows),
+                "tows_outside_curve": np.sum(~development.covers(rows.temperature_c)),
+                "coldest_c": rows.temperature_c.min(),
+                "warmest_c": rows.temperature_c.max(),
+                "share_of_tows_split": np.mean(rows.fraction_sorted < 1),
+                "share_in_richest_tow": density.max() / density.sum(),
+                "density_cv": density.std() / density.mean(),
+            }
+        )
+
+    return tows.groupby("survey").apply(one, include_groups=False).reset_index()
+
+
+def neighbours(tows: pd.DataFrame) -> pd.DataFrame:
+    """Moran's I of eggs/m², and of its logarithm, for pairs of tows in each band of distance."""
+    results = []
+    for survey, rows in tows.groupby("survey"):
+        lon, lat, density = rows.lon.to_numpy(), rows.lat.to_numpy(), _density(rows).to_numpy()
+        band = np.digitize(distance_km(lon[:, None], lat[:, None], lon, lat), DISTANCE_EDGES_KM)
+        scores = [(x - x.mean()) / x.std() for x in (density, np.log1p(density))]
+        for index in range(1, len(DISTANCE_EDGES_KM)):
+            if (pairs := band == index).any():
+                moran = [np.outer(x, x)[pairs].mean() for x in scores]
+                results.append(
+                    (survey, *DISTANCE_EDGES_KM[index - 1 : index + 1], pairs.sum() // 2, *moran)
+                )
+    columns = ["survey", "from_km", "to_km", "pairs", "correlation", "log_correlation"]
+    return pd.DataFrame(results, columns=columns)
+
+
+def classical_fits(tows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each survey and method. A method that fails on a survey has no row."""
+    merged = merge_stages(tows, {5: 1})
+    series = {
+        name: egg_series(merged, "survey", *method, seed=SEED, development=worley())
+        for name, method in METHODS.items()
+    }
+    series["pooled Z"] = egg_series(merged, "survey", pool_z=True, development=worley())
+    series["stage 5 left out"] = egg_series(
+        merge_stages(tows, {5: ""}), "survey", development=worley()
+    )
+    for name, development in other_curves().items():
+        series[name] = egg_series(merged, "survey", development=development)
+    frames = {name: x.to_frame().drop(columns="tows") for name, x in series.items()}
+    return pd.concat(frames, names=["method"]).reset_index()
+
+
+def halves(tows: pd.DataFrame, splits: int) -> Iterator[tuple[str, list[EggSamples]]]:
+    """Each survey's tows, dealt at random into two halves, ``splits`` times."""
+    development, surveys = worley(), merge_stages(tows, {5: 1}).groupby("survey")
+    for name, rows in tqdm(surveys, "Halves", disable=not show_progress()):
+        rng = np.random.default_rng([SEED, *str(name).encode()])
+        for _ in range(splits):
+            dealt = rows.iloc[rng.permutation(len(rows))]
+            yield str(name), [prepare_eggs(dealt[i::2], development=development) for i in (0, 1)]
+
+
+def classical_halves(tows: pd.DataFrame, splits: int = SPLITS) -> pd.DataFrame:
+    """The :func:`tally` of every classical method."""
+    results: list[tuple] = []
+    for survey, pair in halves(tows, splits):
+        for name, method in METHODS.items():
+            try:
+                fits = [egg_production(x, *method, replicates=200, seed=SEED).p0 for x in pair]
+                results.append((survey, name, fits[0].value, fits[0].se, fits[1].value, fits[1].se))
+            except FitError:
+                results.append((survey, name, *[np.nan] * 4))
+    return tally(results)
+
+
+def tally(results: list[tuple]) -> pd.DataFrame:
+    """How often two halves' P₀ differ by less than 1.96 of their joint standard error.
+
+    ``agreed`` judges that on the log scale, as a log-normal interval does, and ``agreed_linear``
+    on the plain scale. A split with no fit does not agree.
+    """
+    x = pd.DataFrame(results, columns=["survey", "method", "a", "a_se", "b", "b_se"])
+    gap = np.log(x.a / x.b).abs()
+    log_se = np.sqrt(np.log1p((x.a_se / x.a) ** 2) + np.log1p((x.b_se / x.b) ** 2))
+    outcomes = {
+        "splits": 1,
+        "failed": gap.isna(),
+        "agreed": gap < 1.96 * log_se,
+        "agreed_linear": (x.a - x.b).abs() < 1.96 * np.hypot(x.a_se, x.b_se),
+    }
+    groups = x.assign(**outcomes, gap=gap).groupby(["survey", "method"], sort=False)
+    return groups[list(outcomes)].sum().assign(median_log_gap=groups.gap.median()).reset_index()
+
+
+def _density(rows: pd.DataFrame) -> pd.Series:
+    eggs = rows.filter(like="stage_").sum(axis=1)
+    return eggs * rows.depth_m / (rows.volume_m3 * rows.fraction_sorted)
