@@ -165,9 +165,9 @@ def about_curve(z: float, p0: float, youngest_days: float, *, supplied: bool) ->
 def about_counts(eggs: FloatArray, area: FloatArray, mean: FloatArray, tow: np.ndarray) -> None:
     """What a model of counts assumes: whole eggs, and effort that the catch did not set."""
     about_whole_counts(eggs, area)
-    seen, expected, effort = (np.bincount(tow, values) for values in (eggs, mean, area))
+    seen, expected, total_area = (np.bincount(tow, values) for values in (eggs, mean, area))
     used = expected > 0
-    richness, effort = seen[used] / expected[used], effort[used] / np.bincount(tow)[used]
+    richness, effort = seen[used] / expected[used], total_area[used] / np.bincount(tow)[used]
     if richness.size < 8 or np.ptp(effort) < 1e-6 * effort.max() or np.ptp(richness) == 0:
         return
     # The link must be both sure and large enough to move the estimate by a tenth.
@@ -198,12 +198,27 @@ def about_whole_counts(eggs: FloatArray, area: FloatArray) -> None:
     )
 
 
-def share_counted_twice(area: FloatArray, share: FloatArray) -> None:
-    """A sampled area that already falls in step with the share sorted."""
-    if np.ptp(share) > 0 and np.std(np.log(area / share)) < 0.7 * np.std(np.log(area)):
+def folded_share(eggs: pd.DataFrame) -> str:
+    """Whether ``sampled_area_m2`` includes ``fraction_sorted``: "surely", "probably" or ""."""
+    area, share = _values(eggs, "sampled_area_m2"), _values(eggs, "fraction_sorted")
+    known = (area > 0) & (share > 0)
+    if not known.any():
+        return ""
+    log_whole_area = np.log(area[known] / share[known])
+    if {"volume_m3", "depth_m"} <= set(eggs):
+        with np.errstate(all="ignore"):
+            filtered = np.log(_values(eggs, "volume_m3") / _values(eggs, "depth_m"))[known]
+        if (np.abs(log_whole_area - filtered) < 0.05).all():
+            return "surely"
+    return "probably" if log_whole_area.std() + 1e-9 < 0.7 * np.log(area[known]).std() else ""
+
+
+def about_folded_share(eggs: pd.DataFrame) -> None:
+    """A share that was not applied, on the evidence of the areas alone."""
+    if folded_share(eggs) == "probably":
         warn(
-            "column sampled_area_m2 falls with fraction_sorted, so it may include that share "
-            "already. The two were multiplied. If it does, remove column fraction_sorted"
+            "column sampled_area_m2 falls in step with fraction_sorted, so it was taken to include "
+            "that share already. To be sure, give the area of the whole catch, or only one column"
         )
 
 
@@ -254,7 +269,7 @@ def about_nights(
             "max_age_days; keep other species out; fit each survey apart (--by); name each tow once"
         )
         _flag(rows, close, "age_days", cause)
-    else:
+    elif positive.any():
         # Warm tows hatch early, so the oldest ages are not asked of every tow.
         youngest = max(age[positive].min(), window[0]) + 0.25
         oldest = min(0.7 * age[positive].max(), window[1])

@@ -69,7 +69,9 @@ class Result:
 
 
 def posterior_rows(posterior: "Posterior", names: Iterable[str]) -> dict[str, dict[str, Any]]:
-    sampled = [name for name in names if name in posterior.diagnostics.index]
+    sampled = [
+        name for name in [*names, "typical_z", "z_spread"] if name in posterior.diagnostics.index
+    ]
     return {
         name: {
             "median": row["median"],

@@ -110,14 +110,14 @@ def _series(arguments: argparse.Namespace, files: _inputs.Files) -> str:
         ]
         return json.dumps(items, indent=2, allow_nan=False)
 
-    table = series.to_frame()
+    table, shared = series.to_frame(), []
     if arguments.bayes:
-        rows_of = {name: posterior_rows(posteriors[name], ["p0", "z"]) for name in results}
+        rows_of = [posterior_rows(posteriors[name], ["p0", "z"]) for name in results]
         for x in ("p0", "z"):
-            table[f"posterior {x} (95%)"] = [
-                "{} ({} to {})".format(*map(number, [row[x]["median"], *row[x]["interval"]]))
-                for row in rows_of.values()
-            ]
+            table[f"posterior {x} (95%)"] = [_spelt(row[x]) for row in rows_of]
+        shared = [
+            f"Posterior {x}: {_spelt(row)}" for x, row in rows_of[0].items() if x not in table
+        ]
     first = next(iter(series.fits.values()))
     pooled = ", one Z for all" if arguments.pool_z else ""
     notes = pd.DataFrame(
@@ -131,8 +131,13 @@ def _series(arguments: argparse.Namespace, files: _inputs.Files) -> str:
             "",
             f"Eggs: {first.model} fit, {first.variance} variance{pooled}. "
             "p0 is in eggs/m²/day, and z is per day.",
+            *shared,
             *(f"{by} {name} has no fit: {cause}" for name, cause in series.failed.items()),
             *(f"Note - {cause}: {count}" for cause, count in totals.items()),
             *reading_lines(files.read),
         ]
     )
+
+
+def _spelt(row: dict[str, Any]) -> str:
+    return "{} ({} to {})".format(*map(number, [row["median"], *row["interval"]]))

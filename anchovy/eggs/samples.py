@@ -279,7 +279,7 @@ def checked_samples(
         positions=first_rows[["lon", "lat"]] if {"lon", "lat"} <= set(rows) else None,
         plain=ages[0] in ("age_days", "day_class")
         and catch == tows.CATCHES[0]
-        and ("fraction_sorted" not in eggs or tows.area_includes_share(eggs))
+        and not tows.needs_share(eggs)
         and names == ("1",)
         and area_m2 is None,
         tows_extrapolated=int(outside),

@@ -94,7 +94,7 @@ def incomplete(eggs: pd.DataFrame) -> np.ndarray:
     """The rows of every tow that lacks a temperature or part of its effort."""
     ages, catch = layout(eggs)
     needed = {"temperature_c"} & set(ages) | set(catch) - {"eggs", "eggs_m2"}
-    if "eggs" in catch:
+    if needs_share(eggs):
         needed.add("fraction_sorted")
     lacking = eggs.filter(sorted(needed)).isna().any(axis=1)
     if "stage" in ages and "stage" not in eggs:
@@ -116,22 +116,23 @@ def catches(eggs: pd.DataFrame) -> pd.DataFrame:
         area = tow_numbers(eggs, "volume_m3") / tow_numbers(eggs, "depth_m")
     else:
         area = tow_numbers(eggs, "sampled_area_m2")
-    if "fraction_sorted" in eggs and not area_includes_share(eggs):
+    if needs_share(eggs):
         share = tow_numbers(eggs, "fraction_sorted")
         _columns.refuse(eggs, share > 1, "fraction_sorted", "must be at most 1, not a percentage")
-        if "sampled_area_m2" in catch:
-            doubts.share_counted_twice(area, share)
         area = area * share
+    elif "sampled_area_m2" in catch and "fraction_sorted" in eggs:
+        doubts.about_folded_share(eggs)
     return eggs.assign(sampled_area_m2=area)
 
 
-def area_includes_share(eggs: pd.DataFrame) -> bool:
-    """Whether the table's own volume and depth show that its area is that of the sorted part."""
-    names = ["sampled_area_m2", "volume_m3", "depth_m", "fraction_sorted"]
-    if not set(names) <= set(eggs):
+def needs_share(eggs: pd.DataFrame) -> bool:
+    """Whether ``fraction_sorted`` has still to be applied. Older tables fold it into the area."""
+    if "fraction_sorted" not in eggs or layout(eggs)[1] == ("eggs_m2",):
         return False
-    area, volume, depth, share = (pd.to_numeric(eggs[name], errors="coerce") for name in names)
-    return bool(((area * depth / (volume * share) - 1).abs() < 0.05).all())
+    if "sampled_area_m2" not in layout(eggs)[1]:
+        return True
+    share = eggs.fraction_sorted
+    return not (share.isna().all() or (share == 1).all() or doubts.folded_share(eggs))
 
 
 def tow_numbers(eggs: pd.DataFrame, column: str) -> FloatArray:

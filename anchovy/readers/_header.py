@@ -12,7 +12,7 @@ from anchovy.readers._sheets import Cell, Sheet
 
 _ROWS_ABOVE_HEADER = 50
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
-_NO_UNIT = {"", "1", "none", "unitless", "dimensionless", "n_a", "na", "text", "string", "code"}
+NO_UNIT = {"", "1", "none", "unitless", "dimensionless", "n_a", "na", "text", "string", "code"}
 _COUNT = {"count", "counts", "n", "no", "number", "eggs", "ind", "individuals"}
 _GRAMS = {"g", "gram", "grams"}
 _DAYS = {"d", "day", "days"}
@@ -107,7 +107,7 @@ def unit_fits(name: str, unit: str) -> bool:
     units = _UNITS.get(name) or _UNITS.get(name.rpartition("_")[2])
     if name == "production":
         return True
-    return units is None or plain_name(unit.replace("%", "percent")) in units | _NO_UNIT
+    return units is None or plain_name(unit.replace("%", "percent")) in units | NO_UNIT
 
 
 def find_header(

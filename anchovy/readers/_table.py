@@ -11,7 +11,7 @@ import pandas as pd
 from anchovy import _columns, _validate, doubts
 from anchovy._columns import plain_name
 from anchovy.errors import InputError
-from anchovy.readers._header import Header, Layout, as_text, find_header, unit_fits
+from anchovy.readers._header import NO_UNIT, Header, Layout, as_text, find_header, unit_fits
 from anchovy.readers._numbers import MISSING, is_number, parse_numbers
 from anchovy.readers._sheets import Cell, Row, Unusable, read_bytes, text_sheets
 from anchovy.readers._workbook import worksheets
@@ -176,22 +176,24 @@ def _has_row_names(rows: list[Row], width: int, delimiter: str) -> bool:
 
 def _is_units(header: Header, row: Row, layout: Layout) -> bool:
     """Whether the row states units, as the second line of an ERDDAP file does."""
-    stated = {
-        name: as_text(row[1][positions[0]])
-        for name, positions in header.positions.items()
-        if name in layout.numeric or layout.is_count(name)
-    }
-    words = {name: x for name, x in stated.items() if x.lower() not in MISSING and x != "1"}
-    if not words or any(is_number(x) or _CLOCK_TIME.match(x) for x in words.values()):
-        return False
+    cells = {name: as_text(row[1][x[0]]) for name, x in header.positions.items()}
+    numeric = {name for name in cells if name in layout.numeric or layout.is_count(name)}
     if any(isinstance(cell, Unusable) for cell in row[1]):
         return False
-    for name, unit in words.items():
-        if not unit_fits(name, unit) and any(name in way for way in layout.required):
-            raise InputError(
-                f"column {name}, line {row[0]}: this row seems to give units, and {unit!r} is not "
-                "the unit that the column's name gives; convert the column"
-            )
+    if all(cell in ("", "-", "–", "(-)", "[-]") for cell in cells.values()):
+        return any(cells.values())
+    words = {x: cells[x] for x in numeric if cells[x].lower() not in {*MISSING, "1"}}
+    if not words or any(is_number(x) or _CLOCK_TIME.match(x) for x in words.values()):
+        return False
+    needed = {name for way in layout.required for name in way}
+    wrong = [name for name in words if name in needed and not unit_fits(name, words[name])]
+    if wrong and any(plain_name(cells[name]) not in NO_UNIT for name in cells.keys() - numeric):
+        return False  # it names a tow or a fish, so it is data with a slip in it
+    for name in wrong:
+        raise InputError(
+            f"column {name}, line {row[0]}: this row seems to give units, and {words[name]!r} is "
+            "not the unit that the column's name gives; convert the column"
+        )
     return True
 
 

@@ -172,7 +172,9 @@ def analyse_survey(
             if by is None:
                 samples = prepare_eggs(rows, **egg_options)
             else:
-                series = egg_series(rows, by, *chosen, pool_z=pool_z, **fit, **egg_options)
+                series = egg_series(
+                    rows, by, chosen[0], chosen[1], pool_z=pool_z, **fit, **egg_options
+                )
                 name = list(series.fits)[-1]
                 samples = series.samples[name]
 

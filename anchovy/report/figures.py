@@ -143,6 +143,7 @@ def series(figure: Figure, analysis: SurveyAnalysis) -> None:
     lower.set_xticks(
         x[::step], [str(name)[:20] for name in fits][::step], rotation=90, parse_math=False
     )
+    lower.axhline(0, color=COLORS["grey"], lw=0.8)
     lower.set_ylabel("Z (per day)")
 
 

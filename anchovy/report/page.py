@@ -3,6 +3,7 @@
 import base64
 import io
 import platform
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -69,6 +70,7 @@ def render(analysis: SurveyAnalysis, title: str | None) -> str:
     }
     return environment.get_template("page.html").render(
         vars(analysis),
+        read=[_with_positions(record) for record in analysis.read],
         title=title or "Egg survey report",
         simulated=simulated,
         picture=picture,
@@ -79,6 +81,16 @@ def render(analysis: SurveyAnalysis, title: str | None) -> str:
         evidence=_evidence(),
         versions=versions | {name: version(name) for name in libraries},
     )
+
+
+def _with_positions(record: dict[str, Any]) -> dict[str, Any]:
+    """A report uses the positions, for its map, where the other commands pass them over."""
+    passed = record["columns_passed_over"]
+    found = {x[:3].lower(): x for x in passed if re.match(r"(lon(gitude)?|lat(itude)?)\b", x, re.I)}
+    if len(found) < 2 or "station" not in record["columns_used"]:
+        return record
+    rest = [header for header in passed if header not in found.values()]
+    return record | {"columns_used": record["columns_used"] | found, "columns_passed_over": rest}
 
 
 def _percent(share: float, sign: str = "") -> str:

@@ -146,10 +146,14 @@ def test_bad_staged_tables_are_named(all_day, development, change, message):
         prepare_eggs(change(all_day), development=development)
 
 
-def test_an_area_that_already_holds_the_share_is_doubted(all_day, development):
-    folded = all_day.assign(sampled_area_m2=0.5 * all_day.fraction_sorted).drop(columns="depth_m")
-    with pytest.warns(AnchovyWarning, match="may include that share"):
-        prepare_eggs(folded, development=development)
+def test_a_share_that_is_in_the_area_already_is_not_applied_twice(reference_eggs):
+    share = 0.5 ** (pd.factorize(reference_eggs.station)[0] % 3)
+    folded = reference_eggs.assign(sampled_area_m2=0.05 * share)
+    with pytest.warns(AnchovyWarning, match="taken to include that share"):
+        assert egg_production(folded.assign(fraction_sorted=share)) == egg_production(folded)
+    assert egg_production(folded.assign(fraction_sorted=1)) == egg_production(folded)
+    apart = egg_production(reference_eggs.assign(fraction_sorted=share))
+    assert apart == egg_production(folded, "density", "cluster")
 
 
 def test_nights_by_hand():

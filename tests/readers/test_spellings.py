@@ -196,6 +196,14 @@ def test_a_stated_unit_must_be_ours(text):
         text(lines([HEADER, ["", "days", "", "cm2"], *ROWS]))
 
 
+def test_a_code_in_the_first_row_is_no_row_of_units(text):
+    content = (TEMPLATES / "simulated_adults.csv").read_text().replace("15.04", "ND", 1)
+    assert len(text(content, read_adults, missing=["ND"])) == 430
+    with pytest.raises(InputError, match="column weight_g, line 2: not a number"):
+        text(content, read_adults)
+    assert len(text(lines([HEADER, ["-"] * 4, *ROWS]))) == 4
+
+
 def test_columns_that_are_not_used_cannot_stop_the_reading(text):
     rows = [[*HEADER, "temperature_c", "depth_m"], *([*row, "warm", '"1,5"'] for row in ROWS)]
     assert text(lines(rows)).attrs["read"]["columns_passed_over"] == ["temperature_c", "depth_m"]

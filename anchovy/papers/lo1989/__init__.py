@@ -17,9 +17,9 @@ from anchovy.papers.lo1989.simulation import SEED, TEMPERATURES_C, growth, run_e
 _ERROR_DRAWS = 200
 
 _MEAN_CAUSE = (
-    "Our simulation does not give the paper's means. Its choice of length classes, which it does "
-    "not state, shifts them all. But its b rises faster with β than under any reading that we "
-    "tried, and for that we found no cause."
+    "The choice of length classes, which the paper does not state, shifts all the means. But the "
+    "printed b also rises faster with β than under any reading that we tried, and for that we "
+    "found no cause."
 )
 _SPREAD_CAUSE = (
     "Our estimates scatter differently from the paper's. The paper leaves open how β and "
