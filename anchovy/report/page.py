@@ -21,7 +21,9 @@ from anchovy.plotting import mark_simulated, use_style
 from anchovy.readers import describe_reading
 from anchovy.report import figures
 from anchovy.report.analysis import SurveyAnalysis, spelt
+from anchovy.stats import summarise
 
+_FEW_TOWS = 100
 _UNITS = {
     "p0": "eggs/m²/day",
     "area": "m²",
@@ -78,6 +80,7 @@ def render(analysis: SurveyAnalysis, title: str | None) -> str:
         names=figures.FACTOR_NAMES,
         units=_UNITS,
         posterior_rows=_posterior_rows(analysis),
+        few_tows=analysis.eggs.in_stratum1.sum() < _FEW_TOWS,
         evidence=_evidence(),
         versions=versions | {name: version(name) for name in libraries},
     )
@@ -106,11 +109,14 @@ def _posterior_rows(analysis: SurveyAnalysis) -> dict[str, Any]:
 
 
 def _evidence() -> dict[str, float]:
-    """What the book's real surveys showed of each method."""
+    """What the book's real and simulated surveys showed of each method."""
     p0 = load_table("mackerel", "fits").pivot(index="survey", columns="method", values="p0")
     halves = load_table("mackerel", "halves").groupby("method")[["agreed", "splits"]].sum()
     agreed = halves.agreed / halves.splits
+    study = load_table("interval_study", "simulated_results")
+    simulated = summarise(study.query("quantity == 'p0' and method == 'density, clustered'"))
     return {
+        "least_coverage": simulated.coverage.min(),
         "surveys": len(p0),
         "least_squares_astray": int((~(p0["least squares"] < 2 * p0.density)).sum()),
         "count_model_share": (p0["quasi-Poisson"] / p0.density).median(),

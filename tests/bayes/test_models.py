@@ -197,12 +197,15 @@ def test_each_stratum_has_its_own_posterior(development):
 
 def test_a_series_recovers_each_z_and_their_spread(development):
     true_z = 0.5 * np.exp(np.linspace(-0.8, 0.8, 5))
+    # With spawning at one hour, the simulator's patchiness is the model's.
+    seas = [
+        StagedTruth(development, 100 * (i + 1), z, spawning_hour=22) for i, z in enumerate(true_z)
+    ]
     surveys = {
         f"year {i}": prepare_eggs(
-            simulate_stages(StagedTruth(development, 100 * (i + 1), z), 25, i),
-            development=development,
+            simulate_stages(sea, 60, i), development=development, spawning_hour=22
         )
-        for i, z in enumerate(true_z)
+        for i, sea in enumerate(seas)
     }
     posteriors = series_posteriors(surveys, 1, 800, None, pool_z=True)
     for i, fit in enumerate(posteriors.values()):
@@ -220,7 +223,7 @@ def test_a_report_joins_the_tows_to_borrowed_adults(run, tmp_path):
     ]
     assert run("report", *files, "--bayes", "--out", tmp_path / "page.html")[0] == 0
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
-    for text in ("The posterior", "Every R-hat is at most", "Variance between tows", "Biomass (t)"):
+    for text in ("The posterior", "Every R-hat is at most", "Variance between tows", "beside it: "):
         assert text in page
 
 

@@ -69,6 +69,7 @@ def test_eggs_alone_are_enough_and_a_summary_gives_a_biomass(report):
     assert "biomass" not in alone.select_one(".headline").text and "The stations" not in headings(
         alone
     )
+    assert "--bayes" in alone.select_one(".headline").text
     assert "The variance budget" in headings(report(f"{STAGED} --summary summary_1982.csv"))
     assert "The adults" not in headings(
         report(f"{STAGED} --adults simulated_trawls.csv --area-km2 2e5")
