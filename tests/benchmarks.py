@@ -154,7 +154,7 @@ def checks(real):
 
 def larval_study():
     v, rng = Printed.load("lo1989"), np.random.default_rng(1)
-    design, population = lo.design(v), lo.population(v)
+    design, population = lo.design(v), lo.population(v, lo.OUR_READING)
     tows = draw_tows(design, 200, 250, rng)
     fast_s, _ = best_time(lambda: CatchSimulator(design, population).draw(tows, rng))
     slow_s, _ = best_time(lambda: catches_larva_by_larva(design, population, tows, rng))

@@ -12,7 +12,7 @@ from anchovy.papers.lo1989 import simulation as lo
 from anchovy.simulate import CatchSimulator, draw_tows, estimate_betas, simulate_betas
 
 V = Printed.load("lo1989")
-DESIGN, POPULATION = lo.design(V), lo.population(V)
+DESIGN, POPULATION = lo.design(V), lo.population(V, lo.OUR_READING)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_fast_catches_have_the_distribution_of_the_larva_by_larva_ones(design, c
 def test_without_scatter_the_true_beta_is_recovered(beta, midpoints):
     """A class's mean production is not its production at mid-age; the gap has a closed form."""
     design = lo.inshore_design(lo.growth_design(V), beta)
-    population = lo.population(V, lo.Reading(midpoint_ages=midpoints))
+    population = lo.population(V, replace(lo.OUR_READING, midpoint_ages=midpoints))
     clean = replace(population, beta_cv=0.0, length_cv=0.0, max_age_days=30.0)
     betas = simulate_betas(design, clean, clean.truth, tows=400, surveys=60, seed=1)
 

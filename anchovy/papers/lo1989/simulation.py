@@ -25,16 +25,16 @@ _MONTH_1982 = 2
 
 @dataclass(frozen=True)
 class Reading:
-    """The choices that the paper leaves open. The defaults are our reading of its text.
+    """The choices that the paper leaves open. ``OUR_READING`` is the book's.
 
-    ``dropped_classes`` leaves out the last of the seven length classes; the 1983 paper ages the
-    seventh at over 20 days. ``cut_last_class`` has the analyst end the last class at the oldest
+    The defaults keep all seven classes, each at its geometric mean age. ``dropped_classes``
+    leaves out the last of them. ``cut_last_class`` has the analyst end the last class at the oldest
     simulated age. ``temperature_class`` puts every tow in one column of Table 1. ``net_losses``,
     ``max_age_days`` and ``beta_varies`` depart from the paper, to test what they do. The rest are
     options of the simulator and of the corrections.
     """
 
-    dropped_classes: int = 1
+    dropped_classes: int = 0
     cut_last_class: bool = False
     beta_level: BetaLevel = "larva"
     empty_class_larvae: float = 0.0
@@ -42,11 +42,13 @@ class Reading:
     temperature_class: str | None = None
     net_losses: bool = True
     max_age_days: float | None = None
-    midpoint_ages: bool = True
+    midpoint_ages: bool = False
     beta_varies: bool = True
 
 
-OUR_READING = Reading()
+# The 1983 paper ages its classes at their midpoints, and the seventh at over 20 days.
+OUR_READING = Reading(dropped_classes=1, midpoint_ages=True)
+_ALL_CLASSES = Reading()
 
 
 def growth(v: Printed, population: str = "standard") -> Growth:
@@ -75,8 +77,11 @@ def shrinkage_points(v: Printed) -> pd.DataFrame:
     return pd.DataFrame({"preserved_mm": classes.length_mm, "live_mm": live_mm})
 
 
-def corrections(v: Printed, reading: Reading = OUR_READING) -> Corrections:
-    """The standard corrections. The net and the shrinkage are rebuilt from the 1983 paper."""
+def corrections(v: Printed, reading: Reading = _ALL_CLASSES) -> Corrections:
+    """The standard corrections, for all seven classes unless ``reading`` drops some.
+
+    The net and the shrinkage are rebuilt from the 1983 paper.
+    """
     classes = load_table("picquelle1983", "table2")
     incubation = incubation_constants(Printed.load("richardson1981"))
     lengths = classes.length_mm[classes.length_mm < v["max_length_mm"]].to_numpy()
@@ -95,7 +100,7 @@ def corrections(v: Printed, reading: Reading = OUR_READING) -> Corrections:
     )
 
 
-def population(v: Printed, reading: Reading = OUR_READING) -> Population:
+def population(v: Printed, reading: Reading = _ALL_CLASSES) -> Population:
     """Larvae that grow, shrink and escape just as the standard corrections assume."""
     return Population(
         truth=corrections(v, reading),
