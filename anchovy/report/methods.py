@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 from anchovy._progress import show_progress
 from anchovy.adults import AdultSamples
