@@ -63,7 +63,7 @@ def test_clustered_variance_matches_statsmodels(uneven):
         sm.add_constant(-uneven.age_days),
         sm.families.Poisson(),
         exposure=uneven.sampled_area_m2,
-        var_weights=uneven.weight,
+        var_weights=uneven.weight.to_numpy(),
     ).fit(
         cov_type="cluster",
         cov_kwds={"groups": pd.factorize(uneven.station)[0], "use_correction": False},
