@@ -62,7 +62,7 @@ def test_clustered_variance_matches_statsmodels(uneven):
         uneven.eggs,
         sm.add_constant(-uneven.age_days),
         sm.families.Poisson(),
-        exposure=uneven.sampled_area_m2,
+        exposure=uneven.sampled_area_m2.to_numpy(),
         var_weights=uneven.weight.to_numpy(),
     ).fit(
         cov_type="cluster",
