@@ -12,16 +12,37 @@ from anchovy.adults import AdultSamples
 from anchovy.bayes.eggs import egg_data, egg_model, series_model
 from anchovy.bayes.priors import with_priors
 from anchovy.bayes.sampling import Posterior, Sampler
-from anchovy.bayes.stations import adult_model, joined_biomass
+from anchovy.bayes.stations import adult_data, adult_model, joined_biomass
 from anchovy.bayes.summaries import summary_model
 from anchovy.eggs import EggSamples
 from anchovy.stats import Estimate
 from anchovy.survey import Factors
 
+# Compiling takes longer than most fits, so each model of tows or trawls is compiled only once.
+_compiled: dict[tuple, Sampler] = {}
 
-def egg_posterior(samples: EggSamples, seed: int, draws: int, z: Estimate | None) -> Posterior:
+
+def egg_sampler(samples: EggSamples) -> Sampler:
+    """The egg model for these strata. It may hold another survey, so always pass ``egg_data``."""
+    key = ("eggs", *samples.stratum_names) if len(samples.stratum_names) > 1 else ("eggs",)
+    if key not in _compiled:
+        _compiled[key] = Sampler(egg_model(samples))
+    return _compiled[key]
+
+
+def adult_sampler(samples: AdultSamples) -> Sampler:
+    """The adult model. It may hold another survey, so always pass ``adult_data``."""
+    if ("adults",) not in _compiled:
+        _compiled["adults",] = Sampler(adult_model(samples))
+    return _compiled["adults",]
+
+
+def egg_posterior(
+    samples: EggSamples, seed: int, draws: int, z: Estimate | None, progress: bool | None = None
+) -> Posterior:
     """A supplied ``z`` becomes the prior of Z."""
-    return Sampler(egg_model(samples)).sample(seed, _prior(z), draws=draws)
+    data = egg_data(samples) | _prior(z)
+    return egg_sampler(samples).sample(seed, data, draws=draws, progress=progress)
 
 
 def series_posteriors(
@@ -34,14 +55,10 @@ def series_posteriors(
         )
         kept = joint.draws.drop_dims("stratum")
         return {name: Posterior(kept.sel(survey=name), joint.divergences) for name in surveys}
-    samplers: dict[int, Sampler] = {}
     posteriors = {}
     for name, samples in tqdm(surveys.items(), "Surveys", disable=not show_progress(), leave=False):
-        if (strata := len(samples.stratum_names)) not in samplers:
-            samplers[strata] = Sampler(egg_model(samples))
         with _validate.labelled(name):
-            data = egg_data(samples) | _prior(z)
-            posteriors[name] = samplers[strata].sample(seed, data, draws=draws, progress=False)
+            posteriors[name] = egg_posterior(samples, seed, draws, z, progress=False)
     return posteriors
 
 
@@ -61,8 +78,8 @@ def survey_posterior(
     """
     fits = [] if eggs is None else [eggs]
     if adults is not None and adults.plain:
-        sampler = Sampler(adult_model(adults, adjust_day0=adjust_day0))
-        fits.append(sampler.sample(seed + len(fits), draws=draws))
+        data = adult_data(adults, adjust_day0=adjust_day0)
+        fits.append(adult_sampler(adults).sample(seed + len(fits), data, draws=draws))
     sampled = {name for fit in fits for name in fit.draws}
     rest = {
         name: Estimate(estimate.value) if name in sampled else estimate

@@ -133,11 +133,11 @@ def fingerprint() -> str:
 
 def compiled_samplers() -> "tuple[Sampler, Sampler]":
     """The egg model and the adult model."""
-    from anchovy.bayes import Sampler, adult_model, egg_model
+    from anchovy.bayes.surveys import adult_sampler, egg_sampler
 
     rng = np.random.default_rng(SEED)
     eggs, fish = seas()["as 1982"](rng).samples, prepare_adults(simulate_adults(adult_truth(), rng))
-    return Sampler(egg_model(eggs)), Sampler(adult_model(fish))
+    return egg_sampler(eggs), adult_sampler(fish)
 
 
 def _classical(eggs: EggSurvey, fish: AdultSamples, rng: np.random.Generator) -> Iterator[Outcome]:
