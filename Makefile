@@ -2,38 +2,44 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
+PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
-.PHONY: book test test-site test-released test-next test-lowest lint lab pdf bench study posteriors \
-  mackerel clean
+.PHONY: book test test-sampling test-site test-released test-next test-lowest lint lab pdf bench \
+  study posteriors mackerel clean
 
 book: $(READY)
 	$(BUILD) --quiet
 	@echo "The site is at $(CURDIR)/_build/html/index.html"
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python $(PYTEST) --dist loadfile
+
+test-sampling: $(READY)
+	$(BIN)/python $(PYTEST) --dist loadgroup -m sampling
 
 # Needs Chromium or Chrome on the PATH, or its path in CHROMIUM.
 test-site: book
-	$(BIN)/python -m pytest -m site
+	$(BIN)/python $(PYTEST) --dist worksteal -m site
 
 # The chapters of the last release, as a reader saved them. ONLY takes a pytest -k expression.
 test-released: $(READY)
-	$(BIN)/python -m pytest -m released -k "$(ONLY)"
+	$(BIN)/python $(PYTEST) --dist worksteal -m released -k "$(ONLY)"
 
 test-lowest: $(READY)
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --python .venv-lowest --resolution lowest-direct --editable ".[mackerel]" \
-	  "pytest>=9" "statsmodels>=0.14.4" "hatchling>=1.27" "jupytext>=1.17" "beautifulsoup4>=4.12"
-	.venv-lowest/bin/python -m pytest --ignore tests/book
+	  "pytest>=9" "pytest-xdist>=3.6" "statsmodels>=0.14.4" "hatchling>=1.27" "jupytext>=1.17" \
+	  "beautifulsoup4>=4.12"
+	.venv-lowest/bin/python $(PYTEST) --dist loadgroup -m "not released" --ignore tests/book
 
 # The Bayesian tests on PyMC 6 and ArviZ 1, which need Python 3.12 or later.
 NEXT_PYTHON ?= python3.12
 test-next:
 	$(NEXT_PYTHON) -m venv .venv-next
-	.venv-next/bin/python -m pip install --quiet --editable . "pymc>=6,<7" "arviz>=1,<2" pytest
-	.venv-next/bin/python -m pytest tests/bayes
+	.venv-next/bin/python -m pip install --quiet --editable . "pymc>=6,<7" "arviz>=1,<2" \
+	  pytest pytest-xdist
+	.venv-next/bin/python $(PYTEST) --dist loadgroup -m "" tests/bayes
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -16,6 +16,11 @@ CASES = FIXTURES / "simulated_cases"
 TEMPLATES = ROOT / "data" / "templates"
 
 
+def samples_the_stations(test):
+    """Marks a long test. These share one process, and so its models of tows and trawls."""
+    return pytest.mark.sampling(pytest.mark.xdist_group("stations")(test))
+
+
 @pytest.fixture(scope="session")
 def records():
     """The path of a third-party record. These are not distributed with the project."""

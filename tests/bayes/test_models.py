@@ -11,14 +11,14 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 import xarray as xr
-from conftest import TEMPLATES
+from conftest import TEMPLATES, samples_the_stations
 from scipy import integrate, optimize, special, stats
 
 from anchovy.adults import adult_parameters, prepare_adults
 from anchovy.bayes import (
     Posterior,
     Sampler,
-    adult_model,
+    adult_data,
     comparison,
     egg_data,
     egg_larva_model,
@@ -27,11 +27,11 @@ from anchovy.bayes import (
     posterior_biomass,
     predictive_draws,
     production_model,
+    surveys,
     with_priors,
     years_model,
 )
 from anchovy.bayes._tow_effect import _digamma, tows_log_density
-from anchovy.bayes.surveys import series_posteriors
 from anchovy.eggs import egg_production, prepare_eggs
 from anchovy.errors import ConvergenceWarning, InputError
 from anchovy.larvae import fit_pareto, standing_stock
@@ -54,7 +54,7 @@ def tow_likelihood():
 
 @pytest.fixture(scope="module")
 def egg_sampler(survey):
-    return Sampler(egg_model(prepare_eggs(survey.eggs)))
+    return surveys.egg_sampler(prepare_eggs(survey.eggs))
 
 
 @pytest.fixture(scope="module")
@@ -110,11 +110,12 @@ def test_the_kernels_digamma_agrees_with_scipy():
     np.testing.assert_allclose([_digamma(x) for x in points], special.digamma(points), atol=1e-9)
 
 
+@samples_the_stations
 def test_the_station_models_recover_the_simulated_truth(survey, egg_sampler):
     adults = prepare_adults(survey.adults)
     posterior = posterior_biomass(
-        egg_sampler.sample(1, draws=1000, tune=400),
-        Sampler(adult_model(adults)).sample(2, draws=1000),
+        egg_sampler.sample(1, egg_data(prepare_eggs(survey.eggs)), draws=1000, tune=400),
+        surveys.adult_sampler(adults).sample(2, adult_data(adults), draws=1000),
         survey.area_m2,
     )
     for name, truth in survey.truth.items():
@@ -125,6 +126,7 @@ def test_the_station_models_recover_the_simulated_truth(survey, egg_sampler):
         assert posterior[name].std() == pytest.approx(getattr(classical, name).se, rel=0.2)
 
 
+@samples_the_stations
 def test_one_compiled_model_fits_another_survey(egg_sampler, reference_eggs):
     data = egg_data(prepare_eggs(reference_eggs))
     posterior = egg_sampler.sample(1, data)
@@ -134,7 +136,18 @@ def test_one_compiled_model_fits_another_survey(egg_sampler, reference_eggs):
     assert np.median(pinned["z"]) == pytest.approx(0.6, abs=0.02)
 
 
+@samples_the_stations
+def test_a_shared_model_keeps_nothing_of_the_last_fit(reference_eggs):
+    eggs = prepare_eggs(reference_eggs)
+    other = prepare_eggs(reference_eggs.assign(eggs=10 * reference_eggs.eggs))
+    before = surveys.egg_posterior(eggs, 1, 500, None)
+    between = surveys.egg_posterior(other, 1, 500, Estimate(0.3, 1e-4))
+    assert np.median(between["p0"]) > 5 * np.median(before["p0"])
+    assert np.array_equal(surveys.egg_posterior(eggs, 1, 500, None)["p0"], before["p0"])
+
+
 @pytest.mark.parametrize("spawning_hour", [None, 22])
+@samples_the_stations
 def test_staged_split_catches_are_recovered(egg_sampler, development, spawning_hour):
     sea = StagedTruth(development, 150, 0.5, spawning_hour=spawning_hour, most_eggs_sorted=40)
     eggs = prepare_eggs(
@@ -145,6 +158,7 @@ def test_staged_split_catches_are_recovered(egg_sampler, development, spawning_h
         assert abs(np.median(posterior[name]) - truth) < 3 * posterior[name].std()
 
 
+@samples_the_stations
 def test_arviz_and_pymc_work_on_a_refit(egg_sampler, reference_eggs):
     eggs = prepare_eggs(reference_eggs)
     posterior = egg_sampler.sample(1, egg_data(eggs), draws=1000, tune=300, chains=2)
@@ -179,6 +193,7 @@ def test_pymcs_predictive_draws_and_arvizs_comparison_use_the_posterior(pareto_s
     assert list(ranked.index) == ["free", "pinned"]
 
 
+@pytest.mark.sampling
 def test_each_stratum_has_its_own_posterior(development):
     parts = [
         simulate_stages(StagedTruth(development, p0, 0.5), 40, p0).assign(stratum=name)
@@ -195,25 +210,27 @@ def test_each_stratum_has_its_own_posterior(development):
     assert np.median(posterior["p0"]) == pytest.approx(egg_production(eggs).p0.value, rel=0.25)
 
 
+@pytest.mark.sampling
 def test_a_series_recovers_each_z_and_their_spread(development):
     true_z = 0.5 * np.exp(np.linspace(-0.8, 0.8, 5))
     # With spawning at one hour, the simulator's patchiness is the model's.
     seas = [
         StagedTruth(development, 100 * (i + 1), z, spawning_hour=22) for i, z in enumerate(true_z)
     ]
-    surveys = {
+    years = {
         f"year {i}": prepare_eggs(
             simulate_stages(sea, 60, i), development=development, spawning_hour=22
         )
         for i, sea in enumerate(seas)
     }
-    posteriors = series_posteriors(surveys, 1, 800, None, pool_z=True)
+    posteriors = surveys.series_posteriors(years, 1, 800, None, pool_z=True)
     for i, fit in enumerate(posteriors.values()):
         assert abs(np.median(fit["z"]) - true_z[i]) < 3 * fit["z"].std()
         assert abs(np.median(fit["p0"]) - 100 * (i + 1)) < 3 * fit["p0"].std()
     assert fit.interval("z_spread")[0] < np.log(true_z).std(ddof=1) < fit.interval("z_spread")[1]
 
 
+@samples_the_stations
 def test_a_report_joins_the_tows_to_borrowed_adults(run, tmp_path):
     files = [
         "--eggs",
@@ -237,6 +254,7 @@ def test_log_errors_agree_with_the_log_linear_fit_under_flat_priors(pareto_sampl
     )
 
 
+@pytest.mark.sampling
 def test_importance_sampling_agrees_with_refitting(pareto_sampler, monkeypatch):
     posterior = pareto_sampler.sample(1)
     shortcut = comparison.leave_one_out(pareto_sampler, posterior, 1)
@@ -284,6 +302,7 @@ def test_each_diagnostic_can_fail():
     assert "effective sample size" in problems(noise[:, :50])
 
 
+@pytest.mark.sampling
 def test_parker_blind_reading_has_the_conjugate_posterior():
     inputs = parker1980.model_inputs(Printed.load("parker1980"))
     posterior = Sampler(parker_model(**inputs)).sample(1)
@@ -316,6 +335,7 @@ def test_yearly_values_are_drawn_from_their_exact_conditional():
     assert draws.std(axis=0) == pytest.approx([0.24, 0.08**0.5], abs=0.02)
 
 
+@samples_the_stations
 @pytest.mark.parametrize(
     ("arguments", "keys"),
     [

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import samples_the_stations
 
 from anchovy import bayes
 from anchovy.errors import FitError
@@ -51,10 +52,12 @@ def test_the_stored_study_is_whole(stored):
     pd.testing.assert_frame_equal(intervals.biomass_only(stored), older_layout, check_dtype=False)
 
 
+@samples_the_stations
 def test_stored_rows_of_every_method_can_be_recomputed(stored, samplers):
     assert changed_methods(stored, samplers) == set(), "the results have changed: run `make study`"
 
 
+@samples_the_stations
 def test_a_changed_result_is_noticed(stored, samplers, monkeypatch):
     before = intervals.fingerprint()
     monkeypatch.setitem(
