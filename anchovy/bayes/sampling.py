@@ -133,6 +133,17 @@ class Posterior:
         return markdown_table(header, rows.iloc[:, :4].itertuples(), self.problems)
 
 
+def as_posterior(fit: Any) -> Posterior:
+    """What ``pm.sample`` returns, with this package's summaries and checks."""
+    if isinstance(fit, Posterior):
+        return fit
+    if not hasattr(fit, "posterior") or not hasattr(fit, "sample_stats"):
+        raise InputError(f"expected a fit from pm.sample or a Sampler; got {type(fit).__name__}")
+    # Only NUTS can diverge. PyMC takes other steps for a discrete parameter.
+    diverging = dataset(fit.sample_stats).get("diverging", 0)
+    return Posterior(dataset(fit.posterior), int(np.sum(diverging)))
+
+
 class Sampler:
     """A model compiled once with nutpie, to be fitted any number of times.
 

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from anchovy.errors import InputError
@@ -52,6 +54,19 @@ def table(
     return Markdown("\n".join(f"| {' | '.join(cells)} |" for cells in [header, rule, *body]))
 
 
+def value_table(values: Mapping[str, object], title: str = "Result", digits: int = 3) -> Markdown:
+    """A few results, a row for each. A label carries the unit, as in ``"Biomass (t)"``.
+
+    Floats get ``digits`` significant digits, and text is shown as it is. ``title`` heads the
+    labels, and is the place to say that the values are simulated.
+    """
+    rows = [
+        f"| {_cell(label, None, digits)} | {_cell(_plain(value), None, digits)} |"
+        for label, value in values.items()
+    ]
+    return Markdown("\n".join([f"| {title} | Value |", "| :-- | --: |", *rows]))
+
+
 def plus_minus(value: float, error: float, decimals: int = 1) -> str:
     """A table's cell, such as ``−1.2 ± 0.4``."""
     return f"{value:z.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
@@ -93,6 +108,12 @@ def verdict_counts(rows: pd.DataFrame, by: str = "item") -> Markdown:
     counts.loc["all"] = counts.sum()
     counts = counts.rename(index=_as_heading, columns=_as_heading)
     return table(counts.rename_axis(index=by.capitalize(), columns=None))
+
+
+def _plain(value: Any) -> object:
+    if np.ndim(value):
+        raise InputError(f"a row holds one value; got {np.size(value)}. For more, use table()")
+    return value.item() if hasattr(value, "item") else value
 
 
 def _as_heading(label: str) -> str:
