@@ -42,7 +42,7 @@ def _fill_cache(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     if not waiting:
         return
     # The slow pages go first, so that the quick ones fill the gaps at the end.
-    waiting.sort(key=lambda page: -texts[page].count("Sampler("))
+    waiting.sort(key=lambda page: -texts[page].count(".sample("))
 
     def run(page: str) -> ExecutionResult:
         folder, timeout = str(paths[page].parent), app.config.nb_execution_timeout
