@@ -1,5 +1,6 @@
 """The notebooks that the site offers for download. Run with `make test-site`."""
 
+import ast
 import re
 import subprocess
 import sys
@@ -49,6 +50,59 @@ def test_a_chapter_has_its_teaching_parts_in_plain_markdown(name):
     assert lesson == sources(with_solutions, "code")[: len(lesson)]
     if any("Sampler(" in source or "run_study(" in source for source in lesson):
         assert 'simplefilter("error", ConvergenceWarning)' in lesson[1]
+
+
+def is_open(cell):
+    return cell.cell_type == "code" and not cell.metadata.get("jupyter", {}).get("source_hidden")
+
+
+def computes_in_silence(cell):
+    """Whether an open cell does more than import or define, and shows nothing."""
+    exempt = ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef
+    return (
+        is_open(cell)
+        and not cell.outputs
+        and not all(isinstance(statement, exempt) for statement in ast.parse(cell.source).body)
+    )
+
+
+def test_a_silent_cell_is_noticed():
+    new = nbformat.v4.new_code_cell
+    assert computes_in_silence(new("import math\nx = math.pi"))
+    assert not computes_in_silence(new("import math\n\ndef f():\n    return math.pi"))
+    assert not computes_in_silence(new("print(1)", outputs=[nbformat.v4.new_output("stream")]))
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_every_open_cell_shows_its_result(name):
+    # The first cell only looks for the package.
+    cells = download(f"{name}-solutions").cells[1:]
+    assert [cell.source for cell in cells if computes_in_silence(cell)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "likelihoods", "bad_fits"),
+    [
+        ("bayes_eggs", {"Poisson", "NegativeBinomial", "BetaBinomial"}, 1),
+        ("bayes_larvae", {"Normal", "LogNormal"}, 0),
+    ],
+)
+def test_the_models_are_written_and_fitted_in_open_cells(name, likelihoods, bad_fits):
+    def written(notebook):
+        calls = [
+            node
+            for cell in filter(is_open, notebook.cells)
+            if "pm.sample(" in cell.source
+            for node in ast.walk(ast.parse(cell.source))
+            if isinstance(node, ast.Call) and "observed" in [x.arg for x in node.keywords]
+        ]
+        return [call.func.attr for call in calls]
+
+    lesson, whole = download(name), download(f"{name}-solutions")
+    assert likelihoods <= set(written(lesson))
+    assert len(written(whole)) > len(written(lesson)), "no solution changes a model"
+    # Only the fit that is shown to go wrong may fail the sampler's checks.
+    assert nbformat.writes(whole).count("Do not trust") == bad_fits
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
