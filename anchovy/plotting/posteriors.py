@@ -23,11 +23,15 @@ def posterior_table(
 ) -> Markdown:
     """Median, 95% interval, R-hat and the lower of bulk and tail ESS, for each labelled name.
 
-    With no ``labels``, every scalar variable is shown under its own name. If the draws fail the
-    sampler's checks, a line under the table says so.
+    A fit from ``pm.sample`` is of a model that the reader may have edited. So all its scalar
+    variables are shown, and ``labels`` only name and order them. If the draws fail the sampler's
+    checks, a line under the table says so.
     """
-    fit = _with_scalars(posterior, labels or {})
-    labels = labels or {name: name for name in _scalars(fit)}
+    fit = _with_scalars(posterior, {})
+    if fit is not posterior or labels is None:
+        named = {name: label for name, label in (labels or {}).items() if name in _scalars(fit)}
+        labels = named | {name: name for name in _scalars(fit) if name not in named}
+    fit = _with_scalars(fit, labels)
     rows = fit.summary(list(labels))
     rows["ESS"] = rows[["ess_bulk", "ess_tail"]].min(axis=1)
     rows = rows[["median", "low", "high", "r_hat", "ESS"]]

@@ -1,5 +1,6 @@
 """Tables as Markdown, which the website, the PDF and JupyterLab each draw in their own style."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -113,6 +114,8 @@ def verdict_counts(rows: pd.DataFrame, by: str = "item") -> Markdown:
 def _plain(value: Any) -> object:
     if np.ndim(value):
         raise InputError(f"a row holds one value; got {np.size(value)}. For more, use table()")
+    if isinstance(value, str):
+        return re.sub(r"^-(?=\d)", "−", value)
     return value.item() if hasattr(value, "item") else value
 
 

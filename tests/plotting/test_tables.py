@@ -25,13 +25,13 @@ def draws():
 
 
 def test_values_of_any_scalar_kind_are_shown():
-    values = {"A (t)": np.float64(12345.6), "B": xr.DataArray(3), "C": "5%", "D": np.array(0.5)}
+    values = {"A (t)": np.float64(12345.6), "B": xr.DataArray(3), "C": "-5%", "D": np.array(0.5)}
     assert value_table(values, "Simulated").text.splitlines() == [
         "| Simulated | Value |",
         "| :-- | --: |",
         "| A (t) | 12,300 |",
         "| B | 3 |",
-        "| C | 5% |",
+        "| C | −5% |",
         "| D | 0.500 |",
     ]
     with pytest.raises(InputError, match="a row holds one value; got 2"):
@@ -44,6 +44,11 @@ def test_a_fit_from_pymc_is_tabled_under_its_own_names(draws):
     assert "each" not in text and "trust" not in text
 
 
+def test_an_edited_model_shows_what_it_gained_and_not_what_it_lost(draws):
+    text = posterior_table(as_pymc_returns(draws), {"dropped": "Dropped"}, {"dropped": 1}).text
+    assert "| x | – | 100 |" in text and "Dropped" not in text
+
+
 def test_a_table_says_which_fit_failed_its_checks(draws):
     good, bad = as_pymc_returns(draws), as_pymc_returns(draws, divergences=3)
     assert posterior_table(bad).text.endswith("**Do not trust this fit:** 3 divergences.")
@@ -53,6 +58,6 @@ def test_a_table_says_which_fit_failed_its_checks(draws):
 
 def test_a_label_for_no_single_value_is_refused(draws):
     with pytest.raises(InputError, match=r"no single value named each, y\. It has x"):
-        posterior_table(as_pymc_returns(draws), {"each": "Each", "y": "Y"})
+        sensitivity_table({"": as_pymc_returns(draws)}, {"each": "Each", "y": "Y"})
     with pytest.raises(InputError, match=r"expected a fit from pm\.sample"):
         posterior_table(draws)
