@@ -13,6 +13,7 @@ MOVED = {
     "anchovy.census": "anchovy.space",
     "anchovy.coverage": "anchovy.stats.coverage",
     "anchovy.datasets": "anchovy.papers.datasets",
+    "anchovy.doubts": "anchovy.checks.limits",
     "anchovy.egg_samples": "anchovy.eggs",
     "anchovy.geography": "anchovy.space.geography",
     "anchovy.growth": "anchovy.larvae.growth",

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from anchovy import _validate, doubts
+from anchovy import checks
 from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, bootstrap_adults
 from anchovy.biomass import biomass_from_draws, spawning_biomass
+from anchovy.checks import limits
 from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs, egg_production
 from anchovy.errors import InputError
 from anchovy.stats import Estimate, ProductEstimate, resampling
@@ -82,7 +83,7 @@ def gather_factors(
         )
     covariances |= {pair: x for pair, x in given_covariances.items() if set(pair) <= set(borrowed)}
     if ("weight" in borrowed) != ("fecundity" in borrowed):
-        _validate.warn(
+        checks.warn(
             "weight and fecundity come from different fish. The biomass depends on their ratio, so "
             "scale the borrowed one to this survey's females, or borrow both"
         )
@@ -99,7 +100,7 @@ def survey_area_m2(eggs: EggSamples | None, stated_m2: float | None) -> float | 
     """The stated area, or else the one that the eggs' strata or boundary give."""
     implied_m2 = None if eggs is None else eggs.area_m2
     if stated_m2 and implied_m2 and abs(stated_m2 / implied_m2 - 1) > 0.02:
-        _validate.warn(
+        checks.warn(
             f"the survey's area is given as {stated_m2 / M2_PER_KM2:,.0f} km², which is used, but "
             f"its strata or its boundary cover {implied_m2 / M2_PER_KM2:,.0f} km²"
         )
@@ -148,6 +149,6 @@ def bootstrap_survey(
         draws[names] = np.exp(rng.multivariate_normal(centre, matrix, len(draws)))
     factors = dict(draws.filter(FACTORS))
     if area_m2 is not None:
-        factors["area"] = _validate.positive("area_m2", area_m2)
-        doubts.outside("survey area", area_m2)
+        factors["area"] = checks.positive("area_m2", area_m2)
+        limits.outside("survey area", area_m2)
     return draws.assign(biomass_t=biomass_from_draws(**factors))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from anchovy import _columns, doubts
+from anchovy.checks import adult_doubts, columns
 from anchovy.errors import InputError
 
 #: The column of each parameter's mean in a trawl.
@@ -25,33 +25,33 @@ TOTALS = {
 
 def totals(trawls: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...], tuple[str, ...]]:
     """Each trawl's totals, the parameters that they give, and notes on what was left out."""
-    _columns.require(trawls, ["trawl", "females"])
-    _columns.groups(trawls, "trawl")
+    columns.require(trawls, ["trawl", "females"])
+    columns.groups(trawls, "trawl")
     cause = "is on an earlier row too. Name it from several columns (repeat --column trawl=HEADER)"
-    _columns.refuse(trawls, trawls.trawl.duplicated(), "trawl", cause)
-    females = _columns.numbers(trawls, "females", zero_ok=True)
+    columns.refuse(trawls, trawls.trawl.duplicated(), "trawl", cause)
+    females = columns.numbers(trawls, "females", zero_ok=True)
     factors = [name for name, x in MEANS.items() if x in trawls and trawls[x].notna().any()]
     if not factors:
         raise InputError(f"missing column {' or '.join(MEANS.values())}")
 
-    columns: dict[str, np.ndarray] = {}
+    sums: dict[str, np.ndarray] = {}
     notes = []
     for name in factors:
         is_fraction = name == MEANS[name]
-        mean = _columns.numbers(trawls, MEANS[name], zero_ok=is_fraction, blank_ok=True)
+        mean = columns.numbers(trawls, MEANS[name], zero_ok=is_fraction, blank_ok=True)
         if is_fraction:
-            _columns.refuse(trawls, mean > 1, name, "must be at most 1, not a percentage")
+            columns.refuse(trawls, mean > 1, name, "must be at most 1, not a percentage")
         size = females
         if name == "sex_ratio" and "sample_weight_g" in trawls:
-            size = _columns.numbers(trawls, "sample_weight_g", zero_ok=True)
+            size = columns.numbers(trawls, "sample_weight_g", zero_ok=True)
         elif name == "sex_ratio":
             notes.append("with no sample_weight_g, R is weighted by females, which raises it")
         size = np.where(np.isnan(mean), 0, size)
-        columns |= dict(zip(TOTALS[name], (np.nan_to_num(mean) * size, size), strict=True))
+        sums |= dict(zip(TOTALS[name], (np.nan_to_num(mean) * size, size), strict=True))
         if left_out := np.sum(size == 0):
             notes.append(f"trawls with no {MEANS[name]} or no fish, left out of it: {left_out}")
     if "fecundity" in factors:
         notes.append("the variance of F lacks the error of the regression behind the trawls' means")
-    doubts.about_trawls(trawls)
-    frame = pd.DataFrame(columns, pd.Index(trawls.trawl, name="trawl"))
+    adult_doubts.about_trawls(trawls)
+    frame = pd.DataFrame(sums, pd.Index(trawls.trawl, name="trawl"))
     return frame, tuple(factors), tuple(notes)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 from scipy.optimize import elementwise
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.errors import FitError, InputError
 from anchovy.formatting import markdown_table
 

@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from anchovy import doubts
 from anchovy.adults.by_trawl import TOTALS
 from anchovy.adults.fecundity import solve_power
 from anchovy.adults.samples import BORROW, AdultSamples, prepare_adults
+from anchovy.checks import limits
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate, resampling
 from anchovy.stats.resampling import Seed
@@ -70,7 +70,7 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
         matrix.loc["fecundity", "fecundity"] += _regression_variance(samples)
 
     estimates = {name: Estimate(means[name], matrix.loc[name, name]) for name in matrix}
-    doubts.about_factors(means.to_dict(), {})
+    limits.about_factors(means.to_dict(), {})
     return AdultParameters(
         **dict.fromkeys(TOTALS) | estimates,
         covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},

@@ -6,9 +6,10 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from anchovy import _columns, _validate, doubts
+from anchovy import checks
 from anchovy.adults import by_trawl
 from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
+from anchovy.checks import adult_doubts, columns
 from anchovy.errors import InputError
 from anchovy.formatting import markdown_table
 
@@ -129,9 +130,9 @@ def prepare_adults(
     partial
         Accept a table that gives only some of W, R, F and S, as one with no batch counts does.
     """
-    _validate.one_of("fecundity", fecundity, get_args(Fecundity))
-    adults = _columns.as_frame(adults, by_trawl.COLUMNS)
-    if "females" in adults and "sex" not in map(_columns.plain_name, map(str, adults)):
+    checks.one_of("fecundity", fecundity, get_args(Fecundity))
+    adults = columns.as_frame(adults, by_trawl.COLUMNS)
+    if "females" in adults and "sex" not in map(columns.plain_name, map(str, adults)):
         if fecundity != "line" or follicle_days is not None:
             raise InputError("the trawls' means are given, so there is no curve or follicle to set")
         trawls, factors, notes = by_trawl.totals(adults)
@@ -140,7 +141,7 @@ def prepare_adults(
         no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
         return AdultSamples(trawls, no_batches, None, None, notes, factors)
 
-    adults = _columns.as_frame(adults, [*REQUIRED, "ovary_weight_g", "sample"])
+    adults = columns.as_frame(adults, [*REQUIRED, "ovary_weight_g", "sample"])
     fish = _checked(adults, partial)
     female = fish.sex == "female"
     hydrated = female & (fish.hydrated == "yes")
@@ -194,9 +195,7 @@ def prepare_adults(
         "female_g": sexed_g.where(female, 0),
     }
     if power is not None:
-        _columns.refuse(
-            adults, weighed & (ovary_free <= 0), "weight_g", "is too light to be mature"
-        )
+        columns.refuse(adults, weighed & (ovary_free <= 0), "weight_g", "is too light to be mature")
         totals |= {
             "eggs": np.where(weighed, power.predict(ovary_free.where(weighed)), 0),
             "fecund": weighed,
@@ -238,15 +237,15 @@ def with_ovary_free_weights(fish: pd.DataFrame) -> pd.DataFrame:
         return fish
     if "ovary_free_weight_g" in fish and fish.ovary_free_weight_g.notna().any():
         return fish
-    ovary_g = _columns.numbers(fish, "ovary_weight_g", zero_ok=True, blank_ok=True)
-    weight_g = _columns.numbers(fish, "weight_g", blank_ok=True)
-    _columns.refuse(fish, ovary_g >= weight_g, "ovary_weight_g", "is not less than weight_g")
+    ovary_g = columns.numbers(fish, "ovary_weight_g", zero_ok=True, blank_ok=True)
+    weight_g = columns.numbers(fish, "weight_g", blank_ok=True)
+    columns.refuse(fish, ovary_g >= weight_g, "ovary_weight_g", "is not less than weight_g")
     return fish.assign(ovary_free_weight_g=weight_g - ovary_g)
 
 
 def _follicle_days(codes: set[str], stated: float | None) -> float:
     if stated is not None:
-        return float(_validate.positive("follicle_days", stated))
+        return float(checks.positive("follicle_days", stated))
     if "follicles" in codes:
         raise InputError("column spawning: say how long unaged follicles last (--follicle-days)")
     return 2.0 if "day2" in codes else 1.0
@@ -256,16 +255,16 @@ def _checked(adults: pd.DataFrame, partial: bool) -> pd.DataFrame:
     adults = with_ovary_free_weights(adults)
     if partial:
         adults = adults.assign(**{name: np.nan for name in MAY_LACK if name not in adults})
-    _columns.require(adults, REQUIRED)
+    columns.require(adults, REQUIRED)
     if "sample" not in adults:
         adults = adults.assign(sample="random")
-    if _columns.groups(adults, "trawl").max() == 0:
+    if columns.groups(adults, "trawl").max() == 0:
         raise InputError("column trawl: a single trawl gives no variance; 2 or more are needed")
     fish = pd.DataFrame(
         {"trawl": adults.trawl.to_numpy()}
-        | {name: _columns.choices(adults, name, codes) for name, codes in CODES.items()}
+        | {name: columns.choices(adults, name, codes) for name, codes in CODES.items()}
         | {
-            name: _columns.numbers(adults, name, blank_ok=True)
+            name: columns.numbers(adults, name, blank_ok=True)
             for name in ("weight_g", "batch_fecundity")
         }
     )
@@ -282,11 +281,11 @@ def _checked(adults: pd.DataFrame, partial: bool) -> pd.DataFrame:
             "is given for a fish that is not female",
         ),
     ]:
-        _columns.refuse(adults, bad, column, cause)
-    fish["ovary_free_weight_g"] = _columns.numbers(adults, "ovary_free_weight_g", blank_ok=True)
-    doubts.about_fish(fish.set_axis(adults.index))
+        columns.refuse(adults, bad, column, cause)
+    fish["ovary_free_weight_g"] = columns.numbers(adults, "ovary_free_weight_g", blank_ok=True)
+    adult_doubts.about_fish(fish.set_axis(adults.index))
     if "ovary_weight_g" in adults:
-        doubts.about_ovaries(adults, fish.weight_g.notna() & fish.ovary_free_weight_g.isna())
+        adult_doubts.about_ovaries(adults, fish.weight_g.notna() & fish.ovary_free_weight_g.isna())
     return fish
 
 

@@ -20,7 +20,7 @@ from pytensor.graph import Apply, Op
 from pytensor.link.numba.dispatch import numba_funcify
 from pytensor.tensor import TensorVariable
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 
 # The sum stops where the integrand has fallen to this share of its peak.
 _NEGLIGIBLE = 1e-4

@@ -10,9 +10,9 @@ import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 from scipy.linalg import block_diag
 
-from anchovy import doubts
 from anchovy.bayes._tow_effect import draw_counts, tows_log_density
 from anchovy.bayes.priors import positive
+from anchovy.checks import egg_doubts
 from anchovy.eggs import EggSamples
 from anchovy.eggs.production import as_samples
 from anchovy.errors import InputError
@@ -102,7 +102,7 @@ def egg_data(samples: EggSamples) -> dict[str, np.ndarray]:
     youngest age in a cell.
     """
     samples = as_samples(samples)
-    doubts.about_whole_counts(samples.eggs, samples.sampled_area_m2)
+    egg_doubts.about_whole_counts(samples.eggs, samples.sampled_area_m2)
     tow, stations = pd.factorize(samples.station)
     place = pd.Series(tow).groupby(tow).cumcount().to_numpy()
     weight = samples.station_weight[stations]

@@ -7,10 +7,10 @@ import pymc as pm
 from numpy.typing import ArrayLike
 from pytensor.tensor import TensorVariable
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
 from anchovy.bayes.priors import positive
 from anchovy.bayes.summaries import ErrorModel, observe
+from anchovy.checks import FloatArray
 from anchovy.larvae.pareto import checked_production
 from anchovy.stats import Estimate
 
@@ -24,7 +24,7 @@ DROP_AGE_DAYS = 20.0
 
 def log_survival(curve: Curve, age_days: FloatArray, hatch_age_days: float) -> TensorVariable:
     """The log of the fraction of hatchlings that reach each age. Adds the curve's priors."""
-    _validate.one_of("curve", curve, get_args(Curve))
+    checks.one_of("curve", curve, get_args(Curve))
     if curve == "exponential":
         return -positive("rate", median=0.2, sd=1.0) * (age_days - hatch_age_days)
     pareto = -positive("beta", median=1.5, sd=0.7) * np.log(age_days / hatch_age_days)
@@ -51,7 +51,7 @@ def production_model(
 
 
 def observe_production(expected: TensorVariable, observed: FloatArray, error: ErrorModel) -> None:
-    _validate.one_of("error", error, get_args(ErrorModel))
+    checks.one_of("error", error, get_args(ErrorModel))
     if error == "lognormal":
         family, centre = pm.LogNormal, pm.math.log(expected)
         scatter = positive("scatter", median=0.3, sd=1.0)
@@ -122,9 +122,9 @@ def _age_quadrature(first_days: float, last_days: float) -> tuple[FloatArray, Fl
 
 def years_model(years: ArrayLike, beta: ArrayLike, standard_error: ArrayLike) -> pm.Model:
     """The mean and the real spread of β between years, from yearly estimates with their errors."""
-    estimates = _validate.finite("beta", beta)
-    errors = _validate.positive("standard_error", standard_error)
-    _validate.same_length(years=np.asarray(years), beta=estimates, standard_error=errors)
+    estimates = checks.finite("beta", beta)
+    errors = checks.positive("standard_error", standard_error)
+    checks.same_length(years=np.asarray(years), beta=estimates, standard_error=errors)
     with pm.Model(coords={"year": np.asarray(years)}) as model:
         se = pm.Data("standard_error", errors, dims="year")
         mean = positive("mean_beta", median=1.5, sd=0.7)

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import numpy as np
 import pymc as pm
 
-from anchovy._validate import FloatArray
 from anchovy.bayes._arviz import inference_data, quietly
 from anchovy.bayes.sampling import Posterior, constant_data
+from anchovy.checks import FloatArray
 
 __all__ = ["predictive_draws"]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pymc as pm
 from pytensor.tensor import TensorVariable
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 
 __all__ = ["fraction", "positive", "with_priors"]
 

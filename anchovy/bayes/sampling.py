@@ -15,10 +15,10 @@ import pymc as pm
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy._progress import show_progress
-from anchovy._validate import FloatArray
 from anchovy.bayes._arviz import dataset, inference_data, quietly
+from anchovy.checks import FloatArray
 from anchovy.errors import ConvergenceWarning, FitError, InputError
 from anchovy.formatting import markdown_table
 
@@ -99,7 +99,7 @@ class Posterior:
     def diagnostics(self) -> pd.DataFrame:
         """The worst ``r_hat``, ``ess_bulk`` and ``ess_tail`` of each variable that is not fixed."""
         varying = self.draws[[name for name in self.draws if np.ptp(self[str(name)], axis=0).all()]]
-        checks = {
+        worst = {
             "r_hat": az.rhat(varying).max(),
             "ess_bulk": az.ess(varying, method="bulk").min(),
             "ess_tail": az.ess(varying, method="tail", prob=(0.05, 0.95)).min(),
@@ -107,7 +107,7 @@ class Posterior:
         return pd.DataFrame(
             {
                 check: {name: float(values[name]) for name in varying}
-                for check, values in checks.items()
+                for check, values in worst.items()
             }
         )
 
@@ -198,7 +198,7 @@ class Sampler:
         divergences = int(run.sample_stats["diverging"].sum())
         posterior = Posterior(dataset(trace.posterior)[names], divergences, (run,))
         if posterior.problems:
-            _validate.warn(
+            checks.warn(
                 f"do not trust this posterior: {'; '.join(posterior.problems)}. Take more draws; "
                 "if that does not help, the data are too few for this model or do not suit it",
                 ConvergenceWarning,

@@ -7,7 +7,7 @@ import pymc as pm
 import xarray as xr
 from pytensor.tensor import TensorVariable
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy.adults import AdultSamples
 from anchovy.adults.parameters import as_samples, trawl_totals
 from anchovy.bayes.eggs import egg_data, egg_model
@@ -121,7 +121,7 @@ def posterior_biomass(eggs: Posterior, adults: Posterior, area_m2: float) -> Pos
     Eggs and adults share no parameter and no data, so pairing their draws gives the joint
     posterior exactly, provided that the two fits had different seeds.
     """
-    _validate.positive("area_m2", area_m2)
+    checks.positive("area_m2", area_m2)
     if eggs["p0"].size != adults["weight"].size:
         raise InputError("the egg and adult fits must have the same numbers of chains and draws")
     return joined_biomass([eggs, adults], {"area": area_m2})

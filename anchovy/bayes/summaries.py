@@ -7,10 +7,10 @@ import numpy as np
 import pymc as pm
 from pytensor.tensor import TensorVariable
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
 from anchovy.bayes.priors import fraction, positive
 from anchovy.biomass import biomass_from_draws, spawning_biomass
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
 from anchovy.stats import Estimate
 from anchovy.stats.uncertainty import Covariances, log_covariance
@@ -35,7 +35,7 @@ def observe(
     name: str, truth: TensorVariable, estimate: Estimate, error: ErrorModel = "lognormal"
 ) -> None:
     """Treat an estimate as one measurement of ``truth``, with a known CV or a known SE."""
-    _validate.one_of("error", error, get_args(ErrorModel))
+    checks.one_of("error", error, get_args(ErrorModel))
     if error == "normal":
         pm.Normal(f"{name}_estimate", truth, estimate.se, observed=estimate.value)
     else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy._progress import show_progress
 from anchovy.adults import AdultSamples
 from anchovy.bayes.eggs import egg_data, egg_model, series_model
@@ -57,7 +57,7 @@ def series_posteriors(
         return {name: Posterior(kept.sel(survey=name), joint.divergences) for name in surveys}
     posteriors = {}
     for name, samples in tqdm(surveys.items(), "Surveys", disable=not show_progress(), leave=False):
-        with _validate.labelled(name):
+        with checks.labelled(name):
             posteriors[name] = egg_posterior(samples, seed, draws, z, progress=False)
     return posteriors
 

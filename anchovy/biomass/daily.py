@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from anchovy import _validate, doubts
+from anchovy import checks
+from anchovy.checks import limits
 from anchovy.stats import Estimate, ProductEstimate, delta_product
 from anchovy.stats.uncertainty import Covariances, as_estimate
 from anchovy.units import GRAMS_PER_TONNE
@@ -53,8 +54,8 @@ def direct_biomass(
         d, from :func:`misclassification_factor`. The default of 1 gives equation 2.
     """
     for name, fraction in [("spawning_fraction", spawning_fraction), ("sex_ratio", sex_ratio)]:
-        _validate.fraction(name, as_estimate(name, fraction).value)
-    doubts.outside("relative fecundity", as_estimate("eggs_per_gram", eggs_per_gram).value)
+        checks.fraction(name, as_estimate(name, fraction).value)
+    limits.outside("relative fecundity", as_estimate("eggs_per_gram", eggs_per_gram).value)
     return delta_product(
         {"eggs_per_day": eggs_per_day, "misclassification": misclassification},
         {
@@ -140,9 +141,9 @@ def _checked_product(
 ) -> ProductEstimate:
     factors = {name: as_estimate(name, x) for name, x in (numerator | denominator).items()}
     for name in ("sex_ratio", "spawning_fraction"):
-        _validate.fraction(name, factors[name].value)
+        checks.fraction(name, factors[name].value)
     product = delta_product(numerator, denominator, covariances, constant)
-    doubts.about_factors(
+    limits.about_factors(
         {name: x.value for name, x in factors.items()}, {name: x.cv for name, x in factors.items()}
     )
     return product

@@ -1,6 +1,6 @@
 """Two rules that turn a biomass into a catch, as used by Richardson (1981)."""
 
-from anchovy import _validate
+from anchovy import checks
 
 __all__ = ["gulland_yield", "threshold_quota"]
 
@@ -10,17 +10,15 @@ def gulland_yield(
 ) -> float:
     """Gulland's potential yield in tonnes a year, Y = X M B₀ (equation 14)."""
     return float(
-        _validate.positive("coefficient", coefficient)
-        * _validate.non_negative("natural_mortality_per_year", natural_mortality_per_year)
-        * _validate.non_negative("virgin_biomass_t", virgin_biomass_t)
+        checks.positive("coefficient", coefficient)
+        * checks.non_negative("natural_mortality_per_year", natural_mortality_per_year)
+        * checks.non_negative("virgin_biomass_t", virgin_biomass_t)
     )
 
 
 def threshold_quota(biomass_t: float, reserve_t: float, harvest_fraction: float) -> float:
     """The anchovy management plan's quota in tonnes: a fraction of the biomass above a reserve."""
-    surplus = _validate.non_negative("biomass_t", biomass_t) - _validate.non_negative(
+    surplus = checks.non_negative("biomass_t", biomass_t) - checks.non_negative(
         "reserve_t", reserve_t
     )
-    return float(
-        _validate.fraction("harvest_fraction", harvest_fraction) * max(float(surplus), 0.0)
-    )
+    return float(checks.fraction("harvest_fraction", harvest_fraction) * max(float(surplus), 0.0))

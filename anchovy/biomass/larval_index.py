@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy.errors import InputError
 from anchovy.formatting import markdown_table
 
@@ -29,7 +29,7 @@ class Calibration:
 
     def biomass(self, larvae: float) -> float:
         """The biomass for a census of larvae, taken with the calibration's net."""
-        return float(self.intercept + self.slope * _validate.non_negative("larvae", larvae))
+        return float(self.intercept + self.slope * checks.non_negative("larvae", larvae))
 
     def _repr_markdown_(self) -> str:
         rows = [("Intercept", self.intercept), ("Slope", self.slope), ("r²", self.r_squared)]
@@ -45,9 +45,9 @@ def fit_calibration(
     (0, 0) as one more observation, as the paper does; ``"forced"`` fits a line through it; and
     ``"ignored"`` is the ordinary regression. r² is always about the mean biomass.
     """
-    _validate.one_of("origin", origin, get_args(Origin))
-    x, y = _validate.non_negative("larvae", larvae), _validate.non_negative("biomass", biomass)
-    _validate.same_length(larvae=x, biomass=y)
+    checks.one_of("origin", origin, get_args(Origin))
+    x, y = checks.non_negative("larvae", larvae), checks.non_negative("biomass", biomass)
+    checks.same_length(larvae=x, biomass=y)
     if np.unique(x).size < 2 or np.unique(y).size < 2:
         raise InputError("larvae and biomass must each have two or more different values")
     if origin == "as_point":
@@ -62,5 +62,5 @@ def mesh_corrected(larvae: float, retention_ratio: float) -> float:
 
     ``retention_ratio`` is the catch of the survey's net over that of the calibration's.
     """
-    ratio = _validate.positive("retention_ratio", retention_ratio)
-    return float(_validate.non_negative("larvae", larvae) / ratio)
+    ratio = checks.positive("retention_ratio", retention_ratio)
+    return float(checks.non_negative("larvae", larvae) / ratio)

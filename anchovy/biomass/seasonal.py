@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
 from anchovy.units import GRAMS_PER_TONNE, HOURS_PER_DAY
 
@@ -56,8 +56,8 @@ class Cruise:
     incubation_days: float
 
     def __post_init__(self) -> None:
-        _validate.non_negative("eggs", self.eggs)
-        _validate.positive("incubation_days", self.incubation_days)
+        checks.non_negative("eggs", self.eggs)
+        checks.positive("incubation_days", self.incubation_days)
 
     @property
     def eggs_per_day(self) -> float:
@@ -72,8 +72,8 @@ def incubation_days(
 
     The equation gives hours, although the paper calls its result days.
     """
-    warmth = -np.expm1(-beta_per_degree * _validate.finite("temperature_c", temperature_c))
-    return _validate.positive("hours_at_0c", hours_at_0c) * np.exp(m * warmth) / HOURS_PER_DAY
+    warmth = -np.expm1(-beta_per_degree * checks.finite("temperature_c", temperature_c))
+    return checks.positive("hours_at_0c", hours_at_0c) * np.exp(m * warmth) / HOURS_PER_DAY
 
 
 def days_represented(cruises: Sequence[Cruise], season: Period) -> FloatArray:
@@ -107,7 +107,7 @@ def normal_fraction(
     """
     start, end = _days_into_season(cruises, season)
     centre = season.days / 2 if peak is None else (peak - season.first).days + 0.5
-    sd = season.days / 6 if sd_days is None else _validate.positive("sd_days", sd_days)
+    sd = season.days / 6 if sd_days is None else checks.positive("sd_days", sd_days)
     return special.ndtr((end - centre) / sd) - special.ndtr((start - centre) / sd)
 
 
@@ -122,7 +122,7 @@ def saville_production(
     Several cruises are pooled: all the eggs spawned during them, over their share of the curve.
     """
     share = normal_fraction(cruises, season, peak, sd_days).sum()
-    _validate.positive("the cruises' share of the spawning curve", share)
+    checks.positive("the cruises' share of the spawning curve", share)
     return float(sum(cruise.eggs_per_day * cruise.period.days for cruise in cruises) / share)
 
 
@@ -134,18 +134,18 @@ def seasonal_biomass(
     ``eggs_per_gram`` is for one batch, per gram of female. The paper assumes one batch a season.
     """
     eggs_per_gram_of_stock = (
-        _validate.fraction("sex_ratio", sex_ratio)
-        * _validate.positive("eggs_per_gram", eggs_per_gram)
-        * _validate.positive("batches", batches)
+        checks.fraction("sex_ratio", sex_ratio)
+        * checks.positive("eggs_per_gram", eggs_per_gram)
+        * checks.positive("batches", batches)
     )
-    eggs = _validate.non_negative("season_eggs", season_eggs)
+    eggs = checks.non_negative("season_eggs", season_eggs)
     return float(eggs / eggs_per_gram_of_stock / GRAMS_PER_TONNE)
 
 
 def mortality_correction(z_per_day: ArrayLike, incubation_days: ArrayLike) -> FloatArray:
     """Eggs spawned for each one that equation 7 infers, when eggs die: Z t / (1 − exp(−Z t))."""
-    z = _validate.non_negative("z_per_day", z_per_day)
-    return 1 / special.exprel(-z * _validate.positive("incubation_days", incubation_days))
+    z = checks.non_negative("z_per_day", z_per_day)
+    return 1 / special.exprel(-z * checks.positive("incubation_days", incubation_days))
 
 
 def _days_into_season(cruises: Sequence[Cruise], season: Period) -> tuple[FloatArray, FloatArray]:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from anchovy import _validate, readers
-from anchovy._columns import plain_name
+from anchovy import checks, readers
+from anchovy.checks.columns import plain_name
 from anchovy.cli import _options
 from anchovy.eggs import prepare_development
 from anchovy.errors import InputError
@@ -37,7 +37,7 @@ class Files:
                 name, kind = plain_name(name), "eggs"
             elif not (kind := next((x for x in layouts if layouts[x].knows(name)), "")):
                 names = [known for layout in layouts.values() for known in layout.names]
-                _validate.one_of("the NAME in --column NAME=HEADER", name, names)
+                checks.one_of("the NAME in --column NAME=HEADER", name, names)
             self._columns[kind].setdefault(name, []).append(header)
         self._codes: dict[str, dict[str, str]] = {}
         for translation in getattr(arguments, "code", []):
@@ -141,7 +141,7 @@ def _z(arguments: argparse.Namespace) -> Estimate | None:
         if arguments.z_se is not None:
             raise InputError("--z-se needs --z")
         return None
-    _validate.non_negative("--z", arguments.z)
+    checks.non_negative("--z", arguments.z)
     if arguments.bayes and not (arguments.z > 0 and arguments.z_se):
         raise InputError("with --bayes, --z sets the prior of Z: it must be above 0, with a --z-se")
     return Estimate(arguments.z, (arguments.z_se or 0.0) ** 2)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 
 # A score this small, in days, is rounding error on a slope that levels off at infinite Z.
 _NOISE = 1e-9

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.eggs._decay import Ages, Rows, fit_decay
 from anchovy.eggs.samples import EggSamples
 from anchovy.errors import FitError, InputError

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _columns, _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns
 from anchovy.eggs import tows
 from anchovy.eggs.development import Development, prepare_development
 from anchovy.errors import InputError
@@ -31,11 +31,11 @@ def egg_age_days(
     spawning_hour
         Local time of spawning. Picquelle and Hewitt (1983) take 22:00 for the northern anchovy.
     """
-    days = _validate.non_negative("day_class", day_class)
+    days = checks.non_negative("day_class", day_class)
     if np.any(days % 1):
         raise InputError("day_class must be a whole number of days")
     hours = {"tow_hour": tow_hour, "spawning_hour": spawning_hour}
-    towed, spawned = (_validate.non_negative(name, hour) for name, hour in hours.items())
+    towed, spawned = (checks.non_negative(name, hour) for name, hour in hours.items())
     for name, hour in zip(hours, (towed, spawned), strict=True):
         if np.any(hour > HOURS_PER_DAY):
             raise InputError(f"{name} must be in decimal hours from 0 to 24: 22.5, not 2230")
@@ -52,14 +52,14 @@ def stage_ages(eggs: pd.DataFrame, development: Development | pd.DataFrame) -> p
     if not isinstance(development, Development):
         development = prepare_development(development)
     eggs = tows.catches(tows.as_tows(eggs))
-    _columns.require(eggs, ["temperature_c"])
+    columns.require(eggs, ["temperature_c"])
     temperature = tows.tow_numbers(eggs, "temperature_c")
-    _columns.refuse(eggs, temperature > 40, "temperature_c", "must be in °C, or marked as missing")
+    columns.refuse(eggs, temperature > 40, "temperature_c", "must be in °C, or marked as missing")
     each, counts = tows.by_stage(eggs, development.stages)
-    ends = development.end_days(_columns.numbers(each, "temperature_c"))
+    ends = development.end_days(columns.numbers(each, "temperature_c"))
     starts = np.pad(ends[:, :-1], [(0, 0), (1, 0)])
     cause = "is so far outside the development table that its stages no longer end in order"
-    _columns.refuse(each, (ends <= starts).any(axis=1), "temperature_c", cause)
+    columns.refuse(each, (ends <= starts).any(axis=1), "temperature_c", cause)
 
     used_up = ["eggs_m2", "volume_m3", "depth_m", "fraction_sorted"]
     rows = each.drop(columns=used_up, errors="ignore")
@@ -95,12 +95,12 @@ def nightly_cohorts(
         that share one long stage share a row, which has their mean age and their number,
         ``nights``.
     """
-    _columns.require(stages, ["station", "tow_hour", "min_age_days", "max_age_days", "eggs"])
+    columns.require(stages, ["station", "tow_hour", "min_age_days", "max_age_days", "eggs"])
     if not 0 <= spawning_spread_hours < HOURS_PER_DAY / 2:
         raise InputError(
             f"the spawning spread must be 0 to 12 hours; got {spawning_spread_hours:g}"
         )
-    tow = _columns.groups(stages, "station")
+    tow = columns.groups(stages, "station")
     since = egg_age_days(0, clock_hours(stages), spawning_hour)
     start, end = age_limits(stages)
     first, last = np.ceil(start - since), np.ceil(end - since) - 1
@@ -114,7 +114,7 @@ def nightly_cohorts(
         {
             "youngest": since + first,
             "oldest": since + last,
-            "eggs": _columns.numbers(stages, "eggs", zero_ok=True),
+            "eggs": columns.numbers(stages, "eggs", zero_ok=True),
             "hatching": pd.Series(end).groupby(tow).transform("max"),
         }
     )
@@ -132,14 +132,14 @@ def nightly_cohorts(
 
 
 def clock_hours(eggs: pd.DataFrame) -> FloatArray:
-    hours = _columns.numbers(eggs, "tow_hour", zero_ok=True)
+    hours = columns.numbers(eggs, "tow_hour", zero_ok=True)
     cause = "must be in decimal hours from 0 to 24: 22.5, not 2230"
-    _columns.refuse(eggs, hours > HOURS_PER_DAY, "tow_hour", cause)
+    columns.refuse(eggs, hours > HOURS_PER_DAY, "tow_hour", cause)
     return hours
 
 
 def age_limits(stages: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
-    start = _columns.numbers(stages, "min_age_days", zero_ok=True)
-    end = _columns.numbers(stages, "max_age_days")
-    _columns.refuse(stages, end <= start, "max_age_days", "must be above min_age_days")
+    start = columns.numbers(stages, "min_age_days", zero_ok=True)
+    end = columns.numbers(stages, "max_age_days")
+    columns.refuse(stages, end <= start, "max_age_days", "must be above min_age_days")
     return start, end

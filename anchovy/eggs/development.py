@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
-from anchovy import _columns, _validate, doubts
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns, egg_doubts
 from anchovy.errors import InputError
 from anchovy.formatting import markdown_table
 from anchovy.units import HOURS_PER_DAY
@@ -35,7 +35,7 @@ class Development:
         set the slope.
         """
         line = make_interp_spline(np.log(self.temperatures_c), np.log(self.end_hours), k=1)
-        log_temperature = np.log(_validate.positive("temperature_c", temperature_c))
+        log_temperature = np.log(checks.positive("temperature_c", temperature_c))
         return np.exp(line(log_temperature)) / HOURS_PER_DAY
 
     def covers(self, temperature_c: ArrayLike) -> np.ndarray:
@@ -54,14 +54,14 @@ def prepare_development(table: pd.DataFrame) -> Development:
     It gives the age at which every stage ends, at each of two or more temperatures.
     """
     names = ["stage", "temperature_c", "end_hours"]
-    table = _columns.as_frame(table, names)
-    _columns.require(table, names)
-    _columns.refuse(table, table.stage.isna(), "stage", "the name is missing")
+    table = columns.as_frame(table, names)
+    columns.require(table, names)
+    columns.refuse(table, table.stage.isna(), "stage", "the name is missing")
     rows = pd.DataFrame(
         {"stage": table.stage.map(stage_name).to_numpy()}
-        | {name: _columns.numbers(table, name) for name in names[1:]}
+        | {name: columns.numbers(table, name) for name in names[1:]}
     )
-    _columns.refuse(table, rows.duplicated(names[:2]), "stage", "is given twice at one temperature")
+    columns.refuse(table, rows.duplicated(names[:2]), "stage", "is given twice at one temperature")
     hours = rows.pivot(index="temperature_c", columns="stage", values="end_hours")
     if len(hours) < 2:
         raise InputError("column temperature_c: the table needs two or more temperatures")
@@ -78,12 +78,12 @@ def prepare_development(table: pd.DataFrame) -> Development:
             f"column end_hours: the stages end in the order {', '.join(hours)}. Give ages since "
             "spawning, not durations"
         )
-    doubts.about_development(hours.max(axis=None) / HOURS_PER_DAY)
+    egg_doubts.about_development(hours.max(axis=None) / HOURS_PER_DAY)
     return Development(tuple(hours), hours.index.to_numpy(), hours.to_numpy())
 
 
 def stage_name(label: object) -> str:
     """One spelling for 1, "1.0", "01" and "Stage 1"."""
-    name = _columns.plain_name(str(label).strip().removesuffix(".0"))
+    name = columns.plain_name(str(label).strip().removesuffix(".0"))
     name = name.removeprefix("stage").strip("_")
     return str(int(name)) if name.isdecimal() else name

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _validate, doubts
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, egg_doubts
 from anchovy.eggs import _fit
 from anchovy.eggs.samples import EggSamples, prepare_eggs
 from anchovy.eggs.strata import StratumVariance, stratified_production
@@ -43,9 +43,7 @@ class EggProduction:
 
     def predict(self, age_days: ArrayLike) -> FloatArray:
         """Eggs/m² of one day's spawning that are left outside stratum 0 at the given ages."""
-        return self.stratum1_p0.value * np.exp(
-            -self.z.value * _validate.finite("age_days", age_days)
-        )
+        return self.stratum1_p0.value * np.exp(-self.z.value * checks.finite("age_days", age_days))
 
     def _repr_markdown_(self) -> str:
         rows = {"P₀, whole survey (eggs/m²/day)": self.p0}
@@ -131,8 +129,8 @@ def method(
     plain = all(samples.plain for samples in surveys)
     model = model or ("nls" if plain else "density")
     variance = variance or ("model" if plain and model != "density" else "cluster")
-    _validate.one_of("model", model, get_args(EggModel))
-    _validate.one_of("variance", variance, get_args(EggVariance))
+    checks.one_of("model", model, get_args(EggModel))
+    checks.one_of("variance", variance, get_args(EggVariance))
     return model, variance
 
 
@@ -147,7 +145,7 @@ def joint_production(
 ) -> list[EggProduction]:
     """Each survey's production, from one fit with one Z."""
     model, variance = method(surveys, model, variance)
-    _validate.one_of("stratum_variance", stratum_variance, get_args(StratumVariance))
+    checks.one_of("stratum_variance", stratum_variance, get_args(StratumVariance))
     if variance == "bootstrap" and stratum_variance == "printed":
         raise InputError("the bootstrap replaces equation 5, so its printed form cannot be used")
     curve = _fit.fit_curve(surveys, model, _supplied(z_per_day))
@@ -155,14 +153,16 @@ def joint_production(
         for samples in surveys:
             require_stations(samples, variance)
     if model in ("quasipoisson", "negbin"):
-        doubts.about_counts(curve.rows.eggs, curve.rows.area, curve.mean, curve.tow)
+        egg_doubts.about_counts(curve.rows.eggs, curve.rows.area, curve.mean, curve.tow)
     if (rival := _fit.rival_z(curve)) is not None:
-        _validate.warn(
+        checks.warn(
             f"least squares has more than one optimum: it gives Z = {curve.z:.3g}, but fits better "
             f"near Z = {rival:g}. A few rich tows are steering it; try the density model"
         )
     youngest_days = curve.rows.ages.mean(curve.z).min()
-    doubts.about_curve(curve.z, curve.p0.max(), youngest_days, supplied=curve.given_z is not None)
+    egg_doubts.about_curve(
+        curve.z, curve.p0.max(), youngest_days, supplied=curve.given_z is not None
+    )
 
     if variance == "bootstrap":
         _, drawn_shares, drawn_p0, drawn_z = _fit.resamples(curve, replicates, seed)
@@ -201,7 +201,7 @@ def require_stations(samples: EggSamples, variance: EggVariance) -> None:
     if tows.sum() < 3:
         raise InputError(f"column station: a {variance} variance needs 3 stations or more")
     if tows.min() < 2:
-        _validate.warn(
+        checks.warn(
             f"column stratum: {samples.stratum_names[tows.argmin()]} has one tow, which cannot "
             "show its own error, so the variance is too small. Merge it with a neighbour"
         )
@@ -211,5 +211,5 @@ def _supplied(z_per_day: Estimate | float | None) -> Estimate | None:
     if z_per_day is None:
         return None
     z = as_estimate("a supplied Z", z_per_day)
-    _validate.non_negative("a supplied Z", z.value)
+    checks.non_negative("a supplied Z", z.value)
     return z

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _columns, _validate, doubts
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns, egg_doubts
 from anchovy.eggs import ageing, strata, tows
 from anchovy.eggs._decay import Ages
 from anchovy.eggs.development import Development, prepare_development
@@ -177,7 +177,7 @@ def warn_of_extrapolation(surveys: list[EggSamples], development: Development | 
     outside = sum(samples.tows_extrapolated for samples in surveys)
     if outside and development is not None:
         low, high = development.temperatures_c[[0, -1]]
-        _validate.warn(
+        checks.warn(
             f"column temperature_c: {outside} of {sum(x.in_stratum1.size for x in surveys)} tows "
             f"are outside the development table's {low:g} to {high:g} °C, so their ages are "
             "extrapolated. An error in the ages is an error in P0 and Z"
@@ -197,8 +197,8 @@ def checked_samples(
     boundary: Any = None,
 ) -> EggSamples:
     """:func:`prepare_eggs`, less the warning that a series gives only once."""
-    min_age_days = float(_validate.in_units("min_age_days", min_age_days))
-    max_age_days = float(_validate.in_units("max_age_days", max_age_days))
+    min_age_days = float(checks.in_units("min_age_days", min_age_days))
+    max_age_days = float(checks.in_units("max_age_days", max_age_days))
     if not 0 <= min_age_days < max_age_days:
         raise InputError(f"the age window {min_age_days:g} to {max_age_days:g} days is not valid")
     eggs = tows.as_tows(eggs)
@@ -215,14 +215,14 @@ def checked_samples(
         eggs = eggs[~lacking]
 
     rows = _aged(eggs, ages, development, spawning_hour, spawning_spread_hours)
-    station = _columns.groups(rows, "station")
-    count = _columns.numbers(rows, "eggs", zero_ok=True)
+    station = columns.groups(rows, "station")
+    count = columns.numbers(rows, "eggs", zero_ok=True)
     weight = np.ones(station.max() + 1)
     if "weight" in rows:
-        weight = _columns.numbers(rows, "weight")[_columns.one_for_each(rows, "weight", station)]
+        weight = columns.numbers(rows, "weight")[columns.one_for_each(rows, "weight", station)]
     stratum, names = strata.station_strata(rows, station)
     has_eggs = (stratum[station] < 0) & (count > 0)
-    _columns.refuse(rows, has_eggs, "eggs", "stratum 0 holds no eggs, by definition")
+    columns.refuse(rows, has_eggs, "eggs", "stratum 0 holds no eggs, by definition")
     first_rows = rows.iloc[np.unique(station, return_index=True)[1]]
     shares = area_m2 = None
     if boundary is not None:
@@ -230,11 +230,13 @@ def checked_samples(
         area_m2 = float(weight.sum())
     if stratum_areas_m2 is not None:
         weight, shares, area_m2 = strata.with_areas(weight, stratum, names, stratum_areas_m2)
-    doubts.about_eggs(eggs, [*ages, *catch, *tows.wide_columns(eggs)], spawning_hour is not None)
+    egg_doubts.about_eggs(
+        eggs, [*ages, *catch, *tows.wide_columns(eggs)], spawning_hour is not None
+    )
     if ages[0] in ("age_days", "day_class"):
-        doubts.about_nights(rows, station, stratum[station] >= 0, (min_age_days, max_age_days))
+        egg_doubts.about_nights(rows, station, stratum[station] >= 0, (min_age_days, max_age_days))
     elif ages[0] == "min_age_days":
-        doubts.about_stages(eggs)
+        egg_doubts.about_stages(eggs)
 
     age, duration = rows.age_days.to_numpy(), rows.duration_days.to_numpy()
     nightly = ages[0] in ("age_days", "day_class") or spawning_hour is not None
@@ -307,10 +309,10 @@ def _aged(
         rows = tows.catches(eggs)
 
     if ages[0] == "age_days":
-        age = _columns.numbers(rows, "age_days", zero_ok=True)
+        age = columns.numbers(rows, "age_days", zero_ok=True)
     elif ages[0] == "day_class":
-        day = _columns.numbers(rows, "day_class", zero_ok=True)
-        _columns.refuse(rows, day % 1 > 0, "day_class", "must be a whole number of days")
+        day = columns.numbers(rows, "day_class", zero_ok=True)
+        columns.refuse(rows, day % 1 > 0, "day_class", "must be a whole number of days")
         hour = 22.0 if spawning_hour is None else spawning_hour
         age = ageing.egg_age_days(day, ageing.clock_hours(rows), hour)
     elif spawning_hour is None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from anchovy import _columns, _validate
+from anchovy import checks
+from anchovy.checks import columns
 from anchovy.eggs import production, tows
 from anchovy.eggs.development import Development, prepare_development
 from anchovy.eggs.production import EggModel, EggProduction, EggVariance
@@ -80,14 +81,14 @@ def egg_series(
     if development is not None and not isinstance(development, Development):
         development = prepare_development(development)
     eggs = tows.as_tows(eggs)
-    column = by if by in eggs else _columns.plain_name(by)
-    _columns.require(eggs, [column])
-    _columns.groups(eggs, column)
+    column = by if by in eggs else columns.plain_name(by)
+    columns.require(eggs, [column])
+    columns.groups(eggs, column)
     surveys = dict(list(eggs.groupby(column, sort=False, observed=True)))
 
     samples, failed = {}, {}
     for name, rows in surveys.items():
-        with _validate.labelled(f"{by} {name}"):
+        with checks.labelled(f"{by} {name}"):
             try:
                 samples[name] = checked_samples(rows, development=development, **options)
             except NothingToFit as error:
@@ -106,7 +107,7 @@ def egg_series(
             fits = dict(zip(pooled, results, strict=True))
     else:
         for name in samples:
-            with _validate.labelled(f"{by} {name}"):
+            with checks.labelled(f"{by} {name}"):
                 try:
                     (fits[name],) = production.joint_production([samples[name]], *settings)
                 except AnchovyError as error:
@@ -115,5 +116,5 @@ def egg_series(
         name, cause = next(iter(failed.items()))
         raise FitError(f"no survey could be fitted. {by} {name}: {cause}")
     for name, cause in failed.items():
-        _validate.warn(f"{by} {name} has no fit: {cause}")
+        checks.warn(f"{by} {name} has no fit: {cause}")
     return EggSeries(by, tuple(surveys), samples, fits, failed)

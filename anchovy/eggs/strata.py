@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from anchovy import _columns, _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns
 from anchovy.errors import InputError
 from anchovy.space import polygon_areas_m2
 from anchovy.stats import Estimate
@@ -20,7 +20,7 @@ StratumVariance = Literal["printed", "textbook"]
 
 def station_weights(area_represented: ArrayLike) -> FloatArray:
     """Weights in proportion to the sea area that each station stands for, with a mean of 1."""
-    area = _validate.positive("area_represented", area_represented)
+    area = checks.positive("area_represented", area_represented)
     return area / area.mean()
 
 
@@ -42,9 +42,9 @@ def post_stratify(
         The eggs caught at the station. Rows of one station may be separate or summed.
     """
     lines = pd.factorize(np.asarray(line))[0]
-    distance = _validate.finite("distance_offshore", distance_offshore)
-    catch = _validate.non_negative("eggs", eggs)
-    _validate.same_length(line=lines, distance_offshore=distance, eggs=catch)
+    distance = checks.finite("distance_offshore", distance_offshore)
+    catch = checks.non_negative("eggs", eggs)
+    checks.same_length(line=lines, distance_offshore=distance, eggs=catch)
     if (lines < 0).any():
         raise InputError(f"line is missing at position {np.argmin(lines)}")
     boundary = pd.Series(np.where(catch > 0, distance, -np.inf)).groupby(lines).transform("max")
@@ -74,9 +74,9 @@ def stratified_production(
         (1 + 1/n) u² Var(P₀₁), because Var(P₀₁) is already the variance of a stratum's mean.
         Neither has a term for the error in u.
     """
-    _validate.fraction("area_fraction", area_fraction)
-    _validate.positive("stations", stations)
-    _validate.one_of("form", form, get_args(StratumVariance))
+    checks.fraction("area_fraction", area_fraction)
+    checks.positive("stations", stations)
+    checks.one_of("form", form, get_args(StratumVariance))
     weight = area_fraction if form == "printed" else area_fraction**2
     return Estimate(
         area_fraction * positive_stratum_p0.value,
@@ -88,9 +88,9 @@ def station_strata(rows: pd.DataFrame, station: np.ndarray) -> tuple[np.ndarray,
     """Each station's place among the positive strata, or −1 in stratum 0; and their names."""
     if "stratum" not in rows:
         return np.zeros(station.max() + 1, dtype=int), ("1",)
-    _columns.refuse(rows, rows.stratum.isna(), "stratum", "the value is missing")
+    columns.refuse(rows, rows.stratum.isna(), "stratum", "the value is missing")
     labels = rows.stratum.map({label: _stratum_name(label) for label in rows.stratum.unique()})
-    first = _columns.one_for_each(rows.assign(stratum=labels), "stratum", station)
+    first = columns.one_for_each(rows.assign(stratum=labels), "stratum", station)
     index, names = pd.factorize(labels.mask(labels == "0").iloc[first])
     return index, tuple(names)
 
@@ -100,7 +100,7 @@ def with_areas(
 ) -> tuple[FloatArray, FloatArray, float]:
     """Weights that add up to each stratum's area, each positive stratum's share, and the total."""
     given = {
-        _stratum_name(name): float(_validate.positive(f"the area of stratum {name}", area))
+        _stratum_name(name): float(checks.positive(f"the area of stratum {name}", area))
         for name, area in areas.items()
     }
     if lacking := {*names, *(["0"] if (stratum < 0).any() else [])} - given.keys():
@@ -114,15 +114,15 @@ def with_areas(
 
 def polygon_weights_m2(rows: pd.DataFrame, station: np.ndarray, boundary: Any) -> FloatArray:
     """The sea nearest to each tow, inside the boundary. Tows at one position share it."""
-    _columns.require(rows, ["lon", "lat"])
+    columns.require(rows, ["lon", "lat"])
     if "weight" in rows:
         raise InputError("column weight gives the weights, so a boundary has no use")
     for name in ("lon", "lat"):
         values = pd.to_numeric(rows[name], errors="coerce")
-        _columns.refuse(rows, values.isna(), name, "every tow needs a position, in decimal degrees")
-        first = _columns.one_for_each(rows, name, station)
+        columns.refuse(rows, values.isna(), name, "every tow needs a position, in decimal degrees")
+        first = columns.one_for_each(rows, name, station)
     if isinstance(boundary, pd.DataFrame):
-        _columns.require(boundary, ["lon", "lat"])
+        columns.require(boundary, ["lon", "lat"])
         boundary = boundary[["lon", "lat"]].to_numpy()
     positions = rows[["lon", "lat"]].to_numpy(float)[first]
     places, place, tows = np.unique(positions, axis=0, return_inverse=True, return_counts=True)

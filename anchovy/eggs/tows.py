@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from anchovy import _columns, _validate, doubts
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns, egg_doubts
 from anchovy.eggs.development import stage_name
 from anchovy.errors import InputError
 
@@ -37,7 +37,7 @@ def wide_columns(names: Iterable[object]) -> dict[str, str]:
 
 def as_tows(eggs: pd.DataFrame) -> pd.DataFrame:
     """Any table of eggs as a frame, with our spelling of its headers."""
-    return _columns.as_frame(eggs, COLUMNS, WIDE)
+    return columns.as_frame(eggs, COLUMNS, WIDE)
 
 
 def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -55,7 +55,7 @@ def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
     needed = ["station", *ages, *catch]
     if is_wide:
         needed = [name for name in needed if name not in ("stage", "eggs")]
-    _columns.require(eggs, needed)
+    columns.require(eggs, needed)
     return ages, catch
 
 
@@ -68,7 +68,7 @@ def merge_stages(eggs: pd.DataFrame, codes: Mapping) -> pd.DataFrame:
     new = {stage_name(old): stage_name(into) for old, into in codes.items()}
     wide = {} if "stage" in eggs else wide_columns(eggs)
     if not wide:
-        _columns.require(eggs, ["stage"])
+        columns.require(eggs, ["stage"])
     found = set(wide.values() if wide else eggs.stage.dropna().map(stage_name))
     if unknown := new.keys() - found:
         raise InputError(
@@ -85,7 +85,7 @@ def merge_stages(eggs: pd.DataFrame, codes: Mapping) -> pd.DataFrame:
     merged: dict[str, FloatArray] = {}
     for column, name in wide.items():
         if into := new.get(name, name):
-            counts = _columns.numbers(eggs, column, zero_ok=True, blank_ok=True)
+            counts = columns.numbers(eggs, column, zero_ok=True, blank_ok=True)
             merged[f"stage_{into}"] = merged.get(f"stage_{into}", 0) + counts
     return eggs.drop(columns=list(wide)).assign(**merged)
 
@@ -109,19 +109,17 @@ def catches(eggs: pd.DataFrame) -> pd.DataFrame:
     """
     catch = layout(eggs)[1]
     if catch == ("eggs_m2",):
-        return eggs.assign(
-            eggs=_columns.numbers(eggs, "eggs_m2", zero_ok=True), sampled_area_m2=1.0
-        )
+        return eggs.assign(eggs=columns.numbers(eggs, "eggs_m2", zero_ok=True), sampled_area_m2=1.0)
     if "volume_m3" in catch:
         area = tow_numbers(eggs, "volume_m3") / tow_numbers(eggs, "depth_m")
     else:
         area = tow_numbers(eggs, "sampled_area_m2")
     if needs_share(eggs):
         share = tow_numbers(eggs, "fraction_sorted")
-        _columns.refuse(eggs, share > 1, "fraction_sorted", "must be at most 1, not a percentage")
+        columns.refuse(eggs, share > 1, "fraction_sorted", "must be at most 1, not a percentage")
         area = area * share
     elif "sampled_area_m2" in catch and "fraction_sorted" in eggs:
-        doubts.about_folded_share(eggs)
+        egg_doubts.about_folded_share(eggs)
     return eggs.assign(sampled_area_m2=area)
 
 
@@ -132,56 +130,56 @@ def needs_share(eggs: pd.DataFrame) -> bool:
     if "sampled_area_m2" not in layout(eggs)[1]:
         return True
     share = eggs.fraction_sorted
-    return not (share.isna().all() or (share == 1).all() or doubts.folded_share(eggs))
+    return not (share.isna().all() or (share == 1).all() or egg_doubts.folded_share(eggs))
 
 
 def tow_numbers(eggs: pd.DataFrame, column: str) -> FloatArray:
     """A column that a tow cannot be used without."""
     cause = "the value is missing. To leave such tows out, use --skip-incomplete (skip_incomplete)"
-    _columns.refuse(eggs, eggs[column].isna(), column, cause)
-    return _columns.numbers(eggs, column)
+    columns.refuse(eggs, eggs[column].isna(), column, cause)
+    return columns.numbers(eggs, column)
 
 
 def by_stage(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, FloatArray]:
     """A row for each tow, and its counts as tows × ``stages``, from a long or a wide table."""
     known = f"the development table has the stages {', '.join(stages)}"
     advice = "Merge it with another (--code stage:5=1, or merge_stages), or add it to that table"
-    tow = _columns.groups(eggs, "station")
+    tow = columns.groups(eggs, "station")
     if "stage" not in eggs:
-        columns = {stage: column for column, stage in wide_columns(eggs).items()}
-        for stage in columns.keys() - set(stages):
-            raise InputError(f"column {columns[stage]}: {known}. {advice}")
-        if lacking := [f"stage_{stage}" for stage in stages if stage not in columns]:
+        headers = {stage: column for column, stage in wide_columns(eggs).items()}
+        for stage in headers.keys() - set(stages):
+            raise InputError(f"column {headers[stage]}: {known}. {advice}")
+        if lacking := [f"stage_{stage}" for stage in stages if stage not in headers]:
             raise InputError(f"missing column {', '.join(lacking)}: {known}")
-        counts = [_columns.numbers(eggs, columns[stage], zero_ok=True) for stage in stages]
-        doubts.repeated_tows(eggs)
+        counts = [columns.numbers(eggs, headers[stage], zero_ok=True) for stage in stages]
+        egg_doubts.repeated_tows(eggs)
         # Each row is a tow, whatever it is called.
         repeat = pd.Series(tow).groupby(tow).cumcount().to_numpy()
         names = [
             f"{name} ({n + 1})" if n else name for name, n in zip(eggs.station, repeat, strict=True)
         ]
-        return eggs.drop(columns=list(columns.values())).assign(station=names), np.column_stack(
+        return eggs.drop(columns=list(headers.values())).assign(station=names), np.column_stack(
             counts
         )
 
-    count = _columns.numbers(eggs, "eggs", zero_ok=True)
+    count = columns.numbers(eggs, "eggs", zero_ok=True)
     stage = eggs.stage.map(stage_name, na_action="ignore")
     named = stage.notna().to_numpy()
-    _columns.refuse(eggs, ~named & (count > 0), "stage", "is missing for a row that has eggs")
-    _columns.refuse(eggs, named & ~stage.isin(stages), "stage", f"{known}. {advice}")
+    columns.refuse(eggs, ~named & (count > 0), "stage", "is missing for a row that has eggs")
+    columns.refuse(eggs, named & ~stage.isin(stages), "stage", f"{known}. {advice}")
     repeated = pd.MultiIndex.from_arrays([tow, eggs.get(_AS_COUNTED, stage)]).duplicated()
     cause = (
         "this tow has the stage twice. Name each tow from several columns (repeat --column "
         "station=HEADER), or fit each survey apart (--by)"
     )
-    _columns.refuse(eggs, repeated & named, "stage", cause)
+    columns.refuse(eggs, repeated & named, "stage", cause)
     for column in ("temperature_c", "sampled_area_m2", "weight", "stratum", "tow_hour"):
         if column in eggs:
-            _columns.one_for_each(eggs, column, tow)
+            columns.one_for_each(eggs, column, tow)
     matrix = np.zeros((tow.max() + 1, len(stages)))
     np.add.at(matrix, (tow[named], pd.Index(stages).get_indexer(stage[named])), count[named])
     for absent in sorted(set(stages) - set(stage)):
-        _validate.warn(
+        checks.warn(
             f"column stage: no tow has stage {absent}, so it is a zero in every tow. If it was "
             "not counted, leave it out with the age window (--min-age, --max-age)"
         )

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _columns, _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns
 from anchovy.errors import InputError
 from anchovy.larvae.growth import Growth, Shrinkage
 from anchovy.larvae.nets import Net
@@ -46,8 +46,8 @@ class Corrections:
     midpoint_ages: bool = False
 
     def __post_init__(self) -> None:
-        lengths = _validate.positive("class_lengths_mm", self.class_lengths_mm)
-        _validate.same_length(upper_edges_mm=_edges(self.upper_edges_mm), class_lengths_mm=lengths)
+        lengths = checks.positive("class_lengths_mm", self.class_lengths_mm)
+        checks.same_length(upper_edges_mm=_edges(self.upper_edges_mm), class_lengths_mm=lengths)
 
     def age_limits_days(self, temperature_c: FloatArray, month: FloatArray) -> FloatArray:
         """The ages at which larvae enter the first class and leave each class: tows × edges."""
@@ -69,12 +69,12 @@ class Corrections:
         is larvae/m²/day. The geometric mean of a class's limits is its midpoint on the log scale of
         the Pareto fit.
         """
-        _columns.require(tows, ["hour", "month", "temperature_c", "haul_factor"])
-        hour, month = _columns.numbers(tows, "hour", zero_ok=True), _columns.numbers(tows, "month")
-        _columns.refuse(tows, hour > 24, "hour", "must be in decimal hours from 0 to 24")
-        _columns.refuse(tows, month > 12, "month", "must be from 1 to 12")
-        limits = self.age_limits_days(_columns.numbers(tows, "temperature_c"), month)
-        area_m2 = STANDARD_AREA_M2 / _columns.numbers(tows, "haul_factor")
+        columns.require(tows, ["hour", "month", "temperature_c", "haul_factor"])
+        hour, month = columns.numbers(tows, "hour", zero_ok=True), columns.numbers(tows, "month")
+        columns.refuse(tows, hour > 24, "hour", "must be in decimal hours from 0 to 24")
+        columns.refuse(tows, month > 12, "month", "must be from 1 to 12")
+        limits = self.age_limits_days(columns.numbers(tows, "temperature_c"), month)
+        area_m2 = STANDARD_AREA_M2 / columns.numbers(tows, "haul_factor")
         retention = self.net.not_extruded(self.class_lengths_mm) * self.net.not_avoided(
             self.class_lengths_mm, hour[:, None]
         )
@@ -91,12 +91,12 @@ def count_by_length(
     ``tow`` and ``preserved_mm`` have an entry for each larva. ``all_tows`` names every tow, the
     empty ones too. Larvae as long as the last edge, or longer, are not counted.
     """
-    edges, length = _edges(upper_edges_mm), _validate.positive("preserved_mm", preserved_mm)
+    edges, length = _edges(upper_edges_mm), checks.positive("preserved_mm", preserved_mm)
     names = pd.Index(np.asarray(all_tows))
     if not names.is_unique:
         raise InputError("all_tows names a tow twice")
     row = names.get_indexer(np.asarray(tow))
-    _validate.same_length(tow=row, preserved_mm=length)
+    checks.same_length(tow=row, preserved_mm=length)
     if (row < 0).any():
         raise InputError(f"tow {np.asarray(tow)[np.argmin(row)]} has larvae but is not in all_tows")
     counts = np.zeros((names.size, edges.size + 1), dtype=int)
@@ -119,7 +119,7 @@ def estimate_production(
 
     A class's age is the mean over the larvae caught, or over the tows if there were none.
     """
-    count = _validate.non_negative("counts", counts)
+    count = checks.non_negative("counts", counts)
     exposure, age = corrections.effort(tows)
     if count.shape != exposure.shape:
         raise InputError(f"counts must be tows × classes, {exposure.shape}; got {count.shape}")
@@ -137,6 +137,6 @@ def estimate_production(
 
 
 def _edges(upper_edges_mm: Sequence[float]) -> FloatArray:
-    edges = _validate.positive("upper_edges_mm", upper_edges_mm)
-    _validate.positive("each step of upper_edges_mm", np.diff(edges))
+    edges = checks.positive("upper_edges_mm", upper_edges_mm)
+    checks.positive("each step of upper_edges_mm", np.diff(edges))
     return edges

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
 
 __all__ = ["Growth", "Shrinkage"]
@@ -34,19 +34,19 @@ class Growth:
 
     def yolk_rate(self, temperature_c: ArrayLike) -> FloatArray:
         """α_T, per day."""
-        return self.a_t * np.exp(self.b_t * _validate.finite("temperature_c", temperature_c))
+        return self.a_t * np.exp(self.b_t * checks.finite("temperature_c", temperature_c))
 
     def feeding_rate(self, month: ArrayLike) -> FloatArray:
         """α_m, per day. January is month 1."""
-        return 1 / _validate.positive(
-            "a_m − b_m × month", self.a_m - self.b_m * _validate.positive("month", month)
+        return 1 / checks.positive(
+            "a_m − b_m × month", self.a_m - self.b_m * checks.positive("month", month)
         )
 
     def length_mm(
         self, age_days: ArrayLike, temperature_c: ArrayLike, month: ArrayLike
     ) -> FloatArray:
         """Mean live length. The second curve runs on the time since first feeding."""
-        age = _validate.non_negative("age_days", age_days)
+        age = checks.non_negative("age_days", age_days)
         fed_days = np.maximum(age - self.first_feeding_days, 0)
         return np.where(
             fed_days > 0,
@@ -64,7 +64,7 @@ class Growth:
         The two curves do not quite meet. A length in the gap between them has the age of first
         feeding, and one that both reach is read off the second.
         """
-        length = _validate.positive("length_mm", length_mm)
+        length = checks.positive("length_mm", length_mm)
         if np.any(length >= self.feeding_limit_mm):
             raise InputError(f"the growth curve never reaches {self.feeding_limit_mm:g} mm")
         yolk_length = np.clip(length, self.yolk_start_mm, self.yolk_limit_mm * (1 - 1e-12))
@@ -78,7 +78,7 @@ class Growth:
 
     def with_feeding_rate_times(self, factor: float) -> "Growth":
         """The same curves, with feeding larvae growing ``factor`` times as fast in every month."""
-        _validate.positive("factor", factor)
+        checks.positive("factor", factor)
         return replace(self, a_m=self.a_m / factor, b_m=self.b_m / factor)
 
 
@@ -91,14 +91,14 @@ class Shrinkage:
 
     def live_mm(self, preserved_mm: ArrayLike) -> FloatArray:
         """The length before the net and the preservative shrank the larva."""
-        preserved = _validate.non_negative("preserved_mm", preserved_mm)
+        preserved = checks.non_negative("preserved_mm", preserved_mm)
         return preserved * np.exp(self.size * np.exp(-self.decay * preserved))
 
     @classmethod
     def fit(cls, preserved_mm: ArrayLike, live_mm: ArrayLike) -> "Shrinkage":
         """Least squares on ln(L / Lc)."""
-        preserved = _validate.positive("preserved_mm", preserved_mm)
-        log_ratio = np.log(_validate.positive("live_mm", live_mm) / preserved)
+        preserved = checks.positive("preserved_mm", preserved_mm)
+        log_ratio = np.log(checks.positive("live_mm", live_mm) / preserved)
         parameters, _ = optimize.curve_fit(
             lambda length, size, decay: size * np.exp(-decay * length),
             preserved,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.units import HOURS_PER_DAY
 
 __all__ = ["Net"]
@@ -27,17 +27,17 @@ class Net:
 
     def not_extruded(self, preserved_mm: ArrayLike) -> FloatArray:
         """The fraction of the larvae inside the net that stay there."""
-        length = _validate.non_negative("preserved_mm", preserved_mm)
+        length = checks.non_negative("preserved_mm", preserved_mm)
         return special.expit((length - self.mesh_midpoint_mm) / self.mesh_width_mm)
 
     def day_night_ratio(self, preserved_mm: ArrayLike) -> FloatArray:
         """The catch at noon over the catch at midnight."""
-        length = _validate.non_negative("preserved_mm", preserved_mm)
+        length = checks.non_negative("preserved_mm", preserved_mm)
         return special.expit((self.dodge_midpoint_mm - length) / self.dodge_width_mm)
 
     def not_avoided(self, preserved_mm: ArrayLike, hour: ArrayLike) -> FloatArray:
         """The fraction that enter the net: a cosine from 1 at midnight to the ratio at noon."""
-        daylight = (1 - np.cos(2 * np.pi * _validate.finite("hour", hour) / HOURS_PER_DAY)) / 2
+        daylight = (1 - np.cos(2 * np.pi * checks.finite("hour", hour) / HOURS_PER_DAY)) / 2
         return 1 - daylight * (1 - self.day_night_ratio(preserved_mm))
 
     def mean_retention(self, preserved_mm: ArrayLike) -> FloatArray:
@@ -47,11 +47,11 @@ class Net:
     @classmethod
     def fit(cls, preserved_mm: ArrayLike, retention: ArrayLike) -> "Net":
         """Least squares of :meth:`mean_retention` on observed retention."""
-        length = _validate.positive("preserved_mm", preserved_mm)
+        length = checks.positive("preserved_mm", preserved_mm)
         parameters, _ = optimize.curve_fit(
             lambda length, *values: cls(*values).mean_retention(length),
             length,
-            _validate.fraction("retention", retention),
+            checks.fraction("retention", retention),
             [length.min(), 1.0, length.mean(), 1.0],
         )
         return cls(*map(float, parameters))

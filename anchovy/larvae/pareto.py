@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from anchovy import _validate, doubts
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, larva_doubts, limits
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate
 from anchovy.stats.uncertainty import estimates_table
@@ -54,8 +54,8 @@ class ParetoFit:
 
 def survival_to_hatch(z_per_day: ArrayLike, hatch_age_days: ArrayLike) -> FloatArray:
     """The fraction of eggs that hatch, s = exp(−Z tₕ): Picquelle and Hewitt (1983), Table 3."""
-    z = _validate.finite("z_per_day", z_per_day)
-    return np.exp(-z * _validate.positive("hatch_age_days", hatch_age_days))
+    z = checks.finite("z_per_day", z_per_day)
+    return np.exp(-z * checks.positive("hatch_age_days", hatch_age_days))
 
 
 def production_at_age(
@@ -74,10 +74,10 @@ def production_at_age(
     duration_days
         Time that a larva takes to grow through the class.
     """
-    return _validate.non_negative("catch_per_tow", catch_per_tow) / (
-        _validate.fraction("retention", retention)
-        * _validate.positive("sampled_m2", sampled_m2)
-        * _validate.positive("duration_days", duration_days)
+    return checks.non_negative("catch_per_tow", catch_per_tow) / (
+        checks.fraction("retention", retention)
+        * checks.positive("sampled_m2", sampled_m2)
+        * checks.positive("duration_days", duration_days)
     )
 
 
@@ -86,10 +86,10 @@ def overall_retention(catch_per_tow: ArrayLike, retention: ArrayLike) -> float:
 
     Picquelle and Hewitt (1983), Table 2, footnote 1. Both arguments are by size class.
     """
-    catch = _validate.non_negative("catch_per_tow", catch_per_tow)
-    kept = _validate.fraction("retention", retention)
-    _validate.same_length(catch_per_tow=catch, retention=kept)
-    _validate.positive("the total catch", catch.sum())
+    catch = checks.non_negative("catch_per_tow", catch_per_tow)
+    kept = checks.fraction("retention", retention)
+    checks.same_length(catch_per_tow=catch, retention=kept)
+    checks.positive("the total catch", catch.sum())
     return float(catch.sum() / (catch / kept).sum())
 
 
@@ -100,9 +100,9 @@ def pareto_production(
 
     Picquelle and Hewitt (1983), equation 12. Ages count from fertilisation.
     """
-    age = _validate.positive("age_days", age_days)
-    relative_age = age / _validate.positive("hatch_age_days", hatch_age_days)
-    return _validate.non_negative("p_h", p_h) * relative_age ** -_validate.finite("beta", beta)
+    age = checks.positive("age_days", age_days)
+    relative_age = age / checks.positive("hatch_age_days", hatch_age_days)
+    return checks.non_negative("p_h", p_h) * relative_age ** -checks.finite("beta", beta)
 
 
 def standing_stock(
@@ -113,12 +113,12 @@ def standing_stock(
     Picquelle and Hewitt (1983), equation 13, in a form that also holds at β = 1. With ``p_h`` in
     larvae/m²/day the result is larvae/m²; with ``p_h`` in larvae/day it is larvae.
     """
-    hatch_age = _validate.positive("hatch_age_days", hatch_age_days)
-    log_span = np.log(_validate.positive("max_age_days", max_age_days) / hatch_age)
+    hatch_age = checks.positive("hatch_age_days", hatch_age_days)
+    log_span = np.log(checks.positive("max_age_days", max_age_days) / hatch_age)
     if np.any(log_span < 0):
         raise InputError("max_age_days must not be below hatch_age_days")
-    shape = special.exprel((1 - _validate.finite("beta", beta)) * log_span)
-    return _validate.non_negative("p_h", p_h) * hatch_age * log_span * shape
+    shape = special.exprel((1 - checks.finite("beta", beta)) * log_span)
+    return checks.non_negative("p_h", p_h) * hatch_age * log_span * shape
 
 
 def census_biomass(
@@ -140,10 +140,10 @@ def census_biomass(
         Spawning biomass for each larva of the annual census.
     """
     return (
-        _validate.non_negative("larvae", larvae)
-        * _validate.positive("annual_factor", annual_factor)
-        * _validate.fraction("retention", retention)
-        * _validate.positive("tonnes_per_larva", tonnes_per_larva)
+        checks.non_negative("larvae", larvae)
+        * checks.positive("annual_factor", annual_factor)
+        * checks.fraction("retention", retention)
+        * checks.positive("tonnes_per_larva", tonnes_per_larva)
     )
 
 
@@ -165,10 +165,12 @@ def fit_pareto(
         ``"log"`` is a straight line through log production against log age, as in Lo, Hunter and
         Hewitt (1989); its ``p_h`` is exp(intercept), with a delta-method variance.
     """
-    _validate.one_of("method", method, get_args(ParetoMethod))
-    hatch_age_days = float(_validate.positive("hatch_age_days", hatch_age_days))
+    checks.one_of("method", method, get_args(ParetoMethod))
+    hatch_age_days = float(checks.positive("hatch_age_days", hatch_age_days))
     age, observed = checked_production(age_days, production, hatch_age_days, method == "log")
-    doubts.about_larvae(age, observed, age_days.index if isinstance(age_days, pd.Series) else None)
+    larva_doubts.about_larvae(
+        age, observed, age_days.index if isinstance(age_days, pd.Series) else None
+    )
     present = observed > 0
     log_age = np.log(age / hatch_age_days)
     parameters, covariance = _fit_log_line(log_age[present], observed[present])
@@ -176,9 +178,9 @@ def fit_pareto(
         parameters, covariance = _fit_least_squares(log_age, observed, start=parameters)
     p_h, beta = map(Estimate, parameters, np.diag(covariance))
     if beta.value >= 0:
-        doubts.outside("larval mortality", beta.value, "beta")
+        limits.outside("larval mortality", beta.value, "beta")
     elif beta.value < -1e-9:
-        _validate.warn(
+        checks.warn(
             f"beta is negative ({beta.value:.3g}): production rises with age. Check that the "
             "youngest classes are corrected for loss through the mesh, and for drift into the area"
         )
@@ -189,10 +191,10 @@ def checked_production(
     age_days: ArrayLike, production: ArrayLike, hatch_age_days: float, on_log_scale: bool
 ) -> tuple[FloatArray, FloatArray]:
     """Ages and production as arrays, if a curve can be fitted to them."""
-    age = _validate.positive("age_days", age_days)
-    observed = _validate.non_negative("production", production)
-    _validate.same_length(age_days=age, production=observed)
-    hatch_age_days = float(_validate.positive("hatch_age_days", hatch_age_days))
+    age = checks.positive("age_days", age_days)
+    observed = checks.non_negative("production", production)
+    checks.same_length(age_days=age, production=observed)
+    hatch_age_days = float(checks.positive("hatch_age_days", hatch_age_days))
     if age.size < 3:
         raise InputError(f"a Pareto fit with standard errors needs 3 rows or more; got {age.size}")
     if age.min() < hatch_age_days:

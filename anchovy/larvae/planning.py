@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import AnchovyWarning, InputError
 
 __all__ = [
@@ -31,8 +31,8 @@ _CRITICAL_Z = 2.0
 
 def difference_cv(se_1: ArrayLike, se_2: ArrayLike, difference: ArrayLike) -> FloatArray:
     """The CV of an estimated difference between two mortality coefficients (equation 1)."""
-    size = _validate.positive("the size of the difference", np.abs(difference))
-    return np.hypot(_validate.positive("se_1", se_1), _validate.positive("se_2", se_2)) / size
+    size = checks.positive("the size of the difference", np.abs(difference))
+    return np.hypot(checks.positive("se_1", se_1), checks.positive("se_2", se_2)) / size
 
 
 def detection_power(
@@ -42,8 +42,8 @@ def detection_power(
 
     The threshold comes from the first survey's standard error alone, as in the paper.
     """
-    first, second = _validate.positive("se_1", se_1), _validate.positive("se_2", se_2)
-    margin = np.abs(_validate.finite("difference", difference)) - critical_z * np.sqrt(2) * first
+    first, second = checks.positive("se_1", se_1), checks.positive("se_2", se_2)
+    margin = np.abs(checks.finite("difference", difference)) - critical_z * np.sqrt(2) * first
     return special.ndtr(margin / np.hypot(first, second))
 
 
@@ -51,19 +51,19 @@ def fit_cv_curve(tows: ArrayLike, cv: ArrayLike) -> FloatArray:
     """a and b of cv = a nᵇ, by least squares on cv."""
     return optimize.curve_fit(
         lambda n, a, b: a * n**b,
-        _validate.positive("tows", tows),
-        _validate.positive("cv", cv),
+        checks.positive("tows", tows),
+        checks.positive("cv", cv),
         [1, -0.5],
     )[0]
 
 
 def fit_se_curve(tows: ArrayLike, beta: ArrayLike, se: ArrayLike) -> FloatArray:
     """a, b and c of SE = a nᵇ exp(c β), by least squares on SE."""
-    predictors = _validate.positive("tows", tows), _validate.finite("beta", beta)
+    predictors = checks.positive("tows", tows), checks.finite("beta", beta)
     return optimize.curve_fit(
         lambda x, *terms: se_curve(terms, *x),
         predictors,
-        _validate.positive("se", se),
+        checks.positive("se", se),
         [1, -0.5, 0],
     )[0]
 
@@ -77,11 +77,11 @@ def fit_tows_line(
     tows: ArrayLike, larger_beta: ArrayLike, difference: ArrayLike, cv: ArrayLike
 ) -> FloatArray:
     """The coefficients of n on 1, β₂, D and ln cv(d), by least squares."""
-    log_cv = np.log(_validate.positive("cv", cv))
+    log_cv = np.log(checks.positive("cv", cv))
     design = np.column_stack(
         [np.ones_like(log_cv), np.asarray(larger_beta), np.asarray(difference), log_cv]
     )
-    return np.linalg.lstsq(design, _validate.positive("tows", tows))[0]
+    return np.linalg.lstsq(design, checks.positive("tows", tows))[0]
 
 
 @dataclass(frozen=True)
@@ -103,23 +103,21 @@ class SurveyPlanner:
     def cv(self, tows: float) -> float:
         """The CV of one survey's estimate of β."""
         _warn_outside(
-            "the number of positive tows", _validate.positive("tows", tows), self.cv_tows_range
+            "the number of positive tows", checks.positive("tows", tows), self.cv_tows_range
         )
         return self.cv_coefficients[0] * tows ** self.cv_coefficients[1]
 
     def tows_for_cv(self, cv: float) -> int:
         """The tows that estimate β with this CV."""
         scale, exponent = self.cv_coefficients
-        tows = math.ceil((_validate.fraction("cv", cv) / scale) ** (1 / exponent))
+        tows = math.ceil((checks.fraction("cv", cv) / scale) ** (1 / exponent))
         _warn_outside("the number of positive tows", tows, self.cv_tows_range)
         return tows
 
     def standard_error(self, tows: ArrayLike, beta: ArrayLike) -> FloatArray:
         """The standard error of one survey's estimate of β."""
-        _warn_outside(
-            "the number of positive tows", _validate.positive("tows", tows), self.tows_range
-        )
-        _warn_outside("beta", _validate.finite("beta", beta), self.beta_range)
+        _warn_outside("the number of positive tows", checks.positive("tows", tows), self.tows_range)
+        _warn_outside("beta", checks.finite("beta", beta), self.beta_range)
         return se_curve(self.se_coefficients, tows, beta)
 
     def tows_for_difference_cv(self, beta_1: float, beta_2: float, cv: float) -> int:
@@ -129,7 +127,7 @@ class SurveyPlanner:
             1,
             max(beta_1, beta_2),
             difference,
-            np.log(_validate.fraction("cv", cv)),
+            np.log(checks.fraction("cv", cv)),
         ]
         tows = math.ceil(np.dot(self.tows_coefficients, terms))
         if tows < 1:
@@ -140,9 +138,7 @@ class SurveyPlanner:
     def power(self, beta_1: float, beta_2: float, tows: float) -> float:
         """The chance that two surveys show that β₂ differs from β₁."""
         difference = self._checked_difference(beta_1, beta_2)
-        _warn_outside(
-            "the number of positive tows", _validate.positive("tows", tows), self.tows_range
-        )
+        _warn_outside("the number of positive tows", checks.positive("tows", tows), self.tows_range)
         first, second = se_curve(self.se_coefficients, tows, [beta_1, beta_2])
         return float(detection_power(first, second, difference))
 
@@ -158,8 +154,8 @@ class SurveyPlanner:
         return tows
 
     def _checked_difference(self, beta_1: float, beta_2: float) -> float:
-        _warn_outside("beta", _validate.finite("beta", [beta_1, beta_2]), self.beta_range)
-        difference = float(_validate.positive("the difference in beta", abs(beta_2 - beta_1)))
+        _warn_outside("beta", checks.finite("beta", [beta_1, beta_2]), self.beta_range)
+        difference = float(checks.positive("the difference in beta", abs(beta_2 - beta_1)))
         _warn_outside("the difference in beta", round(difference, 9), self.difference_range)
         return difference
 

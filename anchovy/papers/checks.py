@@ -8,7 +8,7 @@ from typing import SupportsFloat
 
 import numpy as np
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
 from anchovy.papers.datasets import PrintedNumber, printed_numbers
 from anchovy.stats import Estimate

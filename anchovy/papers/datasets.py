@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import shapely
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy.errors import InputError
 
 __all__ = [
@@ -110,7 +110,7 @@ def printed_numbers(paper: str) -> dict[str, PrintedNumber]:
 
 
 def _single_numbers(paper: str) -> Iterator[tuple[str, PrintedNumber]]:
-    _validate.one_of("paper", paper, list(PAPERS))
+    checks.one_of("paper", paper, list(PAPERS))
     for row in _rows(paper, "values", ["key", "value", "unit", "role", "item", "quantity"]):
         where = f"data/{paper}/values.csv, row {row['key']}, column value"
         yield row["key"], _number(row["value"], row, row["quantity"], where)
@@ -133,7 +133,7 @@ def _table_cells(paper: str) -> Iterator[tuple[str, PrintedNumber]]:
 
 
 def _number(text: str, description: dict[str, str], quantity: str, where: str) -> PrintedNumber:
-    _validate.one_of(f"{where}: the role", description["role"], _ROLES)
+    checks.one_of(f"{where}: the role", description["role"], _ROLES)
     try:
         readable = not Decimal(text).is_nan()
     except InvalidOperation:

@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 
-from anchovy import _validate
+from anchovy.checks import one_of
 from anchovy.papers.checks import Check, Printed, Text, Verdict, judge
 from anchovy.papers.datasets import PAPERS, PrintedNumber, printed_numbers
 
@@ -45,7 +45,7 @@ def reproduce(paper: str | None = None) -> list[LedgerRow]:
     """The rows of one paper, by its key in ``PAPERS``, or of all four."""
     if paper is None:
         return [row for key in PAPERS for row in reproduce(key)]
-    _validate.one_of("paper", paper, list(PAPERS))
+    one_of("paper", paper, list(PAPERS))
     return list(_rows(paper, tuple(printed_numbers(paper).items())))
 
 

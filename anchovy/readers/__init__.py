@@ -13,10 +13,11 @@ from typing import Any
 
 import pandas as pd
 
-from anchovy import _columns, _validate
-from anchovy._columns import plain_code, plain_name
+from anchovy import checks
 from anchovy.adults import by_trawl
 from anchovy.adults import samples as adult_samples
+from anchovy.checks import columns
+from anchovy.checks.columns import plain_code, plain_name
 from anchovy.eggs import Development, merge_stages, prepare_development, tows
 from anchovy.errors import InputError
 from anchovy.readers._header import Layout
@@ -84,7 +85,7 @@ _ERROR_HEADERS = {
 
 def naming(path: str | Path, *, warnings_too: bool = True) -> AbstractContextManager[None]:
     """Put the file's name in front of any complaint about its contents."""
-    return _validate.labelled(path, warnings_too=warnings_too)
+    return checks.labelled(path, warnings_too=warnings_too)
 
 
 def describe_reading(record: Mapping[str, Any]) -> dict[str, str]:
@@ -132,10 +133,10 @@ def read_adults(path: str | Path, options: FileOptions | None = None) -> pd.Data
     options = options or FileOptions()
     with naming(path):
         for column in options.codes:
-            _validate.one_of("a column with codes", column, list(adult_samples.CODES))
+            checks.one_of("a column with codes", column, list(adult_samples.CODES))
         fish = read_table(Path(path), ADULTS, options)
         for column in adult_samples.CODES.keys() & set(fish):
-            spellings = _columns.spellings(adult_samples.CODES[column])
+            spellings = columns.spellings(adult_samples.CODES[column])
             fish[column] = _decoded(fish[column], spellings, options.codes.get(column, {}))
         return adult_samples.with_ovary_free_weights(fish)
 
@@ -144,8 +145,8 @@ def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.Data
     """``age_days`` and ``production``, for :func:`~anchovy.larvae.fit_pareto`."""
     with naming(path):
         larvae = read_table(Path(path), LARVAE, options or FileOptions())
-        _columns.numbers(larvae, "age_days")
-        _columns.numbers(larvae, "production", zero_ok=True)
+        columns.numbers(larvae, "age_days")
+        columns.numbers(larvae, "production", zero_ok=True)
         return larvae
 
 
@@ -174,12 +175,12 @@ def summary_values(
     pairs = {f"cov_{a}_{b}": (a, b) for a in _PARAMETERS for b in _PARAMETERS if a != b}
     names = rows.parameter.fillna("").map(plain_name)
     expected = f"must be {', '.join(_PARAMETERS)}, or a pair like 'cov weight fecundity'"
-    _columns.refuse(rows, ~names.isin([*_PARAMETERS, *pairs]), "parameter", expected)
-    _columns.refuse(rows, names.duplicated(), "parameter", "is given twice")
-    _columns.refuse(rows, rows.estimate.isna(), "estimate", "the value is missing")
+    columns.refuse(rows, ~names.isin([*_PARAMETERS, *pairs]), "parameter", expected)
+    columns.refuse(rows, names.duplicated(), "parameter", "is given twice")
+    columns.refuse(rows, rows.estimate.isna(), "estimate", "the value is missing")
     is_pair = names.isin(pairs)
     factors = rows[~is_pair]
-    estimate = _columns.numbers(factors, "estimate")
+    estimate = columns.numbers(factors, "estimate")
 
     variance = pd.Series(float("nan"), factors.index)
     for kind in rows.columns.intersection(_ERRORS):
@@ -187,16 +188,16 @@ def summary_values(
         says = [x for x, words in _ERROR_HEADERS.items() if re.search(words, plain_name(header))]
         if says and kind not in says:
             raise InputError(f"column {header} is mapped to {kind}, but its name says {says[0]}")
-        _columns.refuse(
+        columns.refuse(
             rows, is_pair & rows[kind].notna(), kind, "a covariance goes in column estimate"
         )
-        error = _columns.numbers(factors, kind, zero_ok=True, blank_ok=True)
+        error = columns.numbers(factors, kind, zero_ok=True, blank_ok=True)
         if kind == "cv" and re.search("%|percent|pct", header.lower()):
             error = error / 100
         implied = {"variance": error, "se": error**2, "cv": (error * estimate) ** 2}[kind]
         if (differs := (variance > 1.5 * implied) | (implied > 1.5 * variance)).any():
             cause = "disagrees with the error in an earlier column, which was used"
-            _validate.warn(_validate.where(factors, differs, kind, cause))
+            checks.warn(checks.where(factors, differs, kind, cause))
         variance = variance.fillna(pd.Series(implied, factors.index))
 
     values = zip(estimate, variance.fillna(0.0), strict=True)

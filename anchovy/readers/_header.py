@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from anchovy import _validate, doubts
-from anchovy._columns import plain_name
+from anchovy import checks
+from anchovy.checks.columns import plain_name
+from anchovy.checks.headers import resembles
 from anchovy.errors import InputError
 from anchovy.readers._sheets import Cell, Sheet
 
@@ -115,7 +116,7 @@ def find_header(
 ) -> Header:
     """``mapped`` has the file's headers for the names that the user asked for."""
     if sheet_name is not None and sheets[0].name:
-        _validate.one_of("the sheet", sheet_name, [sheet.name for sheet in sheets])
+        checks.one_of("the sheet", sheet_name, [sheet.name for sheet in sheets])
         sheets = [sheet for sheet in sheets if sheet.name == sheet_name]
     candidates = []
     for sheet in sheets:
@@ -132,7 +133,7 @@ def find_header(
         raise InputError(_what_is_missing(min(candidates, key=_distance), layout))
     for other in candidates:
         if other.sheet.name and other.missing and _nearly_whole(other, whole[0]):
-            _validate.warn(
+            checks.warn(
                 f"sheet {other.sheet.name!r} was passed over, but lacks only the column "
                 f"{', '.join(other.missing)}. Only sheet {whole[0].sheet.name!r} was read"
             )
@@ -145,7 +146,7 @@ def _distance(header: Header) -> tuple[int, int, int]:
 
 def _nearly_whole(other: Header, chosen: Header) -> bool:
     misspelt = sum(
-        any(doubts.resembles(plain_name(cell), name) for cell in other.cells if plain_name(cell))
+        any(resembles(plain_name(cell), name) for cell in other.cells if plain_name(cell))
         for name in other.missing
     )
     return len(other.missing) - misspelt <= (len(chosen.positions) > 2)

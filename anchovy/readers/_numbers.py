@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from anchovy import _columns
+from anchovy.checks import columns
 from anchovy.readers._sheets import Cell
 
 #: What people type for "not recorded", in lower case.
@@ -41,8 +41,8 @@ def parse_numbers(
     for column in cells:
         bad = np.isinf(values[column])
         if bad.any():
-            _columns.refuse(cells, bad, column, _cause(cells[column][bad].iloc[0], best))
-        _columns.refuse(cells, values[column].abs() > _LARGEST, column, "is impossibly large")
+            columns.refuse(cells, bad, column, _cause(cells[column][bad].iloc[0], best))
+        columns.refuse(cells, values[column].abs() > _LARGEST, column, "is impossibly large")
 
     if decimal is None and not any(unreadable.values()):
         # Only cells like 1.234 or 1,234 have a mark. The point is taken at its word, except in
@@ -53,7 +53,7 @@ def parse_numbers(
             cause = (
                 "the mark could be for decimals or thousands; state the decimal mark (--decimal)"
             )
-            _columns.refuse(cells, doubtful, column, cause)
+            columns.refuse(cells, doubtful, column, cause)
     return values, best
 
 

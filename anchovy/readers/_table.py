@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from anchovy import _columns, _validate, doubts
-from anchovy._columns import plain_name
+from anchovy import checks
+from anchovy.checks import headers, tables
+from anchovy.checks.columns import plain_name, refuse
 from anchovy.errors import InputError
 from anchovy.readers._header import NO_UNIT, Header, Layout, as_text, find_header, unit_fits
 from anchovy.readers._numbers import MISSING, is_number, parse_numbers
@@ -64,9 +65,9 @@ def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame
     keep = [plain_name(name) for name in options.keep]
     for name in options.columns:
         if not layout.is_count(name):
-            _validate.one_of("a column to map", name, [*layout.names, *keep])
+            checks.one_of("a column to map", name, [*layout.names, *keep])
     if options.decimal is not None:
-        _validate.one_of("decimal", options.decimal, [".", ","])
+        checks.one_of("decimal", options.decimal, [".", ","])
     mapped = {name: [name] for name in keep} | {
         name: [headers] if isinstance(headers, str) else list(headers)
         for name, headers in options.columns.items()
@@ -93,7 +94,7 @@ def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame
         for cells in raw[name]:
             for cause in {cell for cell in cells if isinstance(cell, Unusable)}:
                 blanks = pd.DataFrame({name: None}, index)
-                _columns.refuse(blanks, [cell is cause for cell in cells], name, cause)
+                refuse(blanks, [cell is cause for cell in cells], name, cause)
 
     taken = {position for name in used for position in header.positions[name]}
     _about_rows(header, rows, taken)
@@ -101,7 +102,7 @@ def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame
     unused = [cell for position, cell in enumerate(header.cells) if cell and position not in taken]
     over = [cell for cell in header.above if cell and len(list(filter(None, header.above))) > 1]
     absent = {*layout.optional, *more} - set(used)
-    doubts.passed_over(
+    headers.passed_over(
         {cell: plain_name(cell) for cell in unused + over if plain_name(cell)}, absent
     )
     frame.attrs["read"] = {
@@ -146,7 +147,7 @@ def _body(header: Header, layout: Layout) -> tuple[list[Row], list[str]]:
         left_out.append(f"line {rows.pop(0)[0]}, which gives the units")
     repeats = {line for line, cells in rows if cells == header.cells}
     if repeats:
-        _validate.warn(
+        checks.warn(
             f"line {min(repeats)} repeats the header, and was left out. Were several surveys "
             "joined? They are read as one"
         )
@@ -168,9 +169,7 @@ def _has_row_names(rows: list[Row], width: int, delimiter: str) -> bool:
         # A decimal comma in every row also adds a cell.
         if not all(map(str.isdecimal, names)):
             return False
-        _validate.warn(
-            "each row has one more cell than the header; the first was taken as its name"
-        )
+        checks.warn("each row has one more cell than the header; the first was taken as its name")
     return True
 
 
@@ -237,7 +236,7 @@ def _frame(
         numeric[name] = pd.Series(cells, index, dtype=object)
         if name in layout.blank_means_exact and name in used:
             unknown = [cell != "" and str(cell).lower() in MISSING for cell in cells]
-            _columns.refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
+            refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
 
     frame = pd.DataFrame(text, index)
     values, mark = parse_numbers(numeric.filter(used), options.decimal, delimiter)
@@ -255,14 +254,14 @@ def _about_rows(header: Header, rows: list[Row], taken: set[int]) -> None:
     """Rows that a spreadsheet hides, and rows of totals. ``taken`` are the columns in use."""
     cells_at = dict(rows)
     if hidden := sorted(header.sheet.hidden_lines & cells_at.keys()):
-        _validate.warn(
+        checks.warn(
             f"{len(hidden)} rows, from row {hidden[0]}, are hidden by a filter or by hand. They "
             "were read all the same. To leave them out, delete them"
         )
     names = [x for name in ("station", "trawl") for x in header.positions.get(name, [])]
     for position in range(max(map(len, cells_at.values()))):
         column = {line: cells[position] for line, cells in rows if position < len(cells)}
-        totals = set(filter(doubts.is_total, set(column.values())))
+        totals = set(filter(tables.is_total, set(column.values())))
         lines = [line for line, cell in column.items() if cell in totals]
         # A word that is all down a column describes the rows, as in "total" for a catch not split.
         if not lines or (position not in names and len(lines) > max(1, len(rows) / 5)):
@@ -276,7 +275,7 @@ def _about_rows(header: Header, rows: list[Row], taken: set[int]) -> None:
         ):
             raise InputError(message)
         if len(as_text(label).split()) <= 3:
-            _validate.warn(f"{message}, if it is one")
+            checks.warn(f"{message}, if it is one")
 
 
 def _code(cell: Cell) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from anchovy import _validate, readers
+from anchovy import checks, readers
 from anchovy.adults import AdultSamples, adult_parameters, prepare_adults
 from anchovy.adults.samples import Fecundity
 from anchovy.eggs import (
@@ -168,7 +168,7 @@ def analyse_survey(
         options = readers.FileOptions(keep=[by] if by else [])
         rows, label = _table(eggs, "eggs", lambda path: readers.read_eggs(path, options), read)
         series = name = None
-        with _validate.labelled(label):
+        with checks.labelled(label):
             if by is None:
                 samples = prepare_eggs(rows, **egg_options)
             else:
@@ -183,7 +183,7 @@ def analyse_survey(
         adult_samples = parameters = factors = None
         if adults is not None:
             fish, label = _table(adults, "adults", readers.read_adults, read)
-            with _validate.labelled(label):
+            with checks.labelled(label):
                 adult_samples = prepare_adults(
                     fish, fecundity=fecundity, follicle_days=follicle_days, partial=bool(summary)
                 )
@@ -203,9 +203,9 @@ def analyse_survey(
         if headline is None or headline.fit is None:
             raise FitError(f"no method could fit the eggs: {tried[0].failure}")
         if headline is not tried[0]:
-            _validate.warn(f"the headline is a fallback, because {tried[0].name} failed")
+            checks.warn(f"the headline is a fallback, because {tried[0].name} failed")
         for message in headline.warnings:
-            _validate.warn(message)
+            checks.warn(message)
         with methods.collected():
             z_fixed = pool_z or z_per_day is not None
             influence = influential_tows(samples, headline.fit, z_fixed=z_fixed)
@@ -221,7 +221,7 @@ def analyse_survey(
                 tried.append(Method("Posterior", failure=str(error)))
 
     for message in messages:
-        _validate.warn(message)
+        checks.warn(message)
     notes = [x for part in (samples, adult_samples, factors) if part for x in part.notes]
     return SurveyAnalysis(
         headline=headline,

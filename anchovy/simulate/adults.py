@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.stats.resampling import Seed
 
 __all__ = ["AdultTruth", "simulate_adults"]

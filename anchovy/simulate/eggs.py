@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from anchovy import _columns, _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray, columns
 from anchovy.eggs import egg_age_days, post_stratify, station_weights
 from anchovy.stats.resampling import Seed
 from anchovy.units import HOURS_PER_DAY
@@ -45,8 +45,8 @@ def simulate_eggs(stations: pd.DataFrame, truth: EggTruth, seed: Seed) -> pd.Dat
     spawn). On each line one tow with eggs is moved to the habitat's outer station, so that the
     boundary rule finds the habitat's edge. The move changes no count.
     """
-    _columns.require(stations, ["station", "line", "offshore", "area_m2", "habitat"])
-    _validate.one_of("patchiness", truth.patchiness, get_args(Patchiness))
+    columns.require(stations, ["station", "line", "offshore", "area_m2", "habitat"])
+    checks.one_of("patchiness", truth.patchiness, get_args(Patchiness))
     rng = np.random.default_rng(seed)
     stations = stations.reset_index(drop=True)
     tows, nights = len(stations), int(np.ceil(truth.max_age_days))
@@ -81,7 +81,7 @@ def simulate_eggs(stations: pd.DataFrame, truth: EggTruth, seed: Seed) -> pd.Dat
 def patch_factors(
     rng: np.random.Generator, variance: float, size: tuple[int, int], patchiness: Patchiness
 ) -> FloatArray:
-    if _validate.non_negative("a patchiness variance", variance) == 0:
+    if checks.non_negative("a patchiness variance", variance) == 0:
         return np.ones(size)
     if patchiness == "gamma":
         return rng.gamma(1 / variance, variance, size)

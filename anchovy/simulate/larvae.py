@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.larvae import Corrections, standing_stock
 from anchovy.simulate.tows import SurveyDesign
 
@@ -57,7 +57,7 @@ class CatchSimulator:
     """Draws catches for the tows of one design. Building it tabulates the class probabilities."""
 
     def __init__(self, design: SurveyDesign, population: Population) -> None:
-        _validate.one_of("beta_level", population.beta_level, get_args(BetaLevel))
+        checks.one_of("beta_level", population.beta_level, get_args(BetaLevel))
         self.design, self.population = design, population
         kinds, self._kind = np.unique(
             design.strata[["temperature_c", "month", "beta"]].to_numpy(),

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import FitError
 from anchovy.larvae import Corrections
 from anchovy.simulate.larvae import CatchSimulator, Population
@@ -32,8 +32,8 @@ def simulate_betas(
 
     The larvae follow ``population``, and the analyst corrects the catches with ``assumed``.
     """
-    _validate.positive("surveys", surveys)
-    _validate.positive("tows", tows)
+    checks.positive("surveys", surveys)
+    checks.positive("tows", tows)
     rng = np.random.default_rng(seed)
     simulator = CatchSimulator(design, population)
     batch = max(1, _TOWS_PER_BATCH // tows)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy.eggs import Development
 from anchovy.simulate.eggs import patch_factors
 from anchovy.stats.resampling import Seed
@@ -61,7 +61,7 @@ def simulate_stages(
 
     # Day −1 is the coming night, whose first eggs may be in the water already.
     days = np.arange(-1, np.ceil(ends.max() * (1 + 4 * truth.development_cv)) + 1)
-    spawned = truth.p0 * volume_m3 / _DEPTH_M * _validate.non_negative("richness", richness)
+    spawned = truth.p0 * volume_m3 / _DEPTH_M * checks.non_negative("richness", richness)
     spawned = spawned[:, None] * patch_factors(rng, truth.tow_variance, (tows, 1), "gamma")
     spawned = spawned * patch_factors(rng, truth.night_variance, (tows, days.size), "gamma")
     tow, day = np.divmod(np.arange(spawned.size).repeat(rng.poisson(spawned).ravel()), days.size)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.units import HOURS_PER_DAY
 
 __all__ = ["SurveyDesign", "draw_tows"]
@@ -43,8 +43,8 @@ def draw_tows(
     design: SurveyDesign, tows: int, surveys: int, rng: np.random.Generator
 ) -> pd.DataFrame:
     """A row for each tow, survey by survey; ``stratum`` is a position in ``design.strata``."""
-    _validate.positive("tows", tows)
-    _validate.positive("surveys", surveys)
+    checks.positive("tows", tows)
+    checks.positive("surveys", surveys)
     strata = {name: column.to_numpy() for name, column in design.strata.items()}
     stratum = rng.choice(
         len(design.strata), (surveys, tows), p=strata["effort"] / strata["effort"].sum()

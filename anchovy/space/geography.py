@@ -5,8 +5,8 @@ import pyproj
 import shapely
 from numpy.typing import ArrayLike
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
 
 __all__ = ["calcofi_position", "distance_km", "equal_area_projection", "travel", "west_coast_lon"]
@@ -20,7 +20,7 @@ def calcofi_position(line: ArrayLike, station: ArrayLike) -> tuple[FloatArray, F
     Lines run offshore and are 12 nautical miles apart for each unit; stations are 4 apart.
     """
     lines, stations = np.broadcast_arrays(
-        _validate.finite("line", line), _validate.finite("station", station)
+        checks.finite("line", line), checks.finite("station", station)
     )
     return pyproj.Proj("+proj=calcofi +ellps=clrk66")(lines, stations, inverse=True)
 
@@ -29,7 +29,7 @@ def equal_area_projection(lon: ArrayLike, lat: ArrayLike) -> pyproj.Proj:
     """A Lambert azimuthal equal-area projection to metres, centred on the given positions."""
     latitude = latitudes("lat", lat)
     # A circular mean, so that a survey may straddle the date line.
-    centre = np.angle(np.exp(1j * np.radians(_validate.finite("lon", lon))).mean(), deg=True)
+    centre = np.angle(np.exp(1j * np.radians(checks.finite("lon", lon))).mean(), deg=True)
     return pyproj.Proj(proj="laea", lon_0=centre, lat_0=latitude.mean(), ellps="WGS84")
 
 
@@ -38,10 +38,10 @@ def travel(
 ) -> tuple[FloatArray, FloatArray]:
     """Where a geodesic ends that sets out on a bearing, clockwise from north."""
     start_lon, start_lat, bearing, length = np.broadcast_arrays(
-        _validate.finite("lon", lon),
+        checks.finite("lon", lon),
         latitudes("lat", lat),
-        _validate.finite("bearing_degrees", bearing_degrees),
-        _validate.finite("km", km),
+        checks.finite("bearing_degrees", bearing_degrees),
+        checks.finite("km", km),
     )
     return _EARTH.fwd(start_lon, start_lat, bearing, 1000.0 * length)[:2]
 
@@ -49,9 +49,9 @@ def travel(
 def distance_km(lon: ArrayLike, lat: ArrayLike, to_lon: ArrayLike, to_lat: ArrayLike) -> FloatArray:
     """The geodesic distance between positions."""
     lon1, lat1, lon2, lat2 = np.broadcast_arrays(
-        _validate.finite("lon", lon),
+        checks.finite("lon", lon),
         latitudes("lat", lat),
-        _validate.finite("to_lon", to_lon),
+        checks.finite("to_lon", to_lon),
         latitudes("to_lat", to_lat),
     )
     return _EARTH.inv(lon1, lat1, lon2, lat2)[2] / 1000
@@ -68,7 +68,7 @@ def west_coast_lon(land: shapely.Polygon, lat: ArrayLike) -> FloatArray:
 
 
 def latitudes(name: str, values: ArrayLike) -> FloatArray:
-    degrees = _validate.finite(name, values)
+    degrees = checks.finite(name, values)
     if np.any(np.abs(degrees) > 90):
         raise InputError(f"{name} must lie between −90 and 90 degrees; are lon and lat swapped?")
     return degrees

@@ -5,8 +5,8 @@ import pyproj
 import shapely
 from numpy.typing import ArrayLike
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
 from anchovy.space.geography import equal_area_projection, latitudes
 
@@ -48,9 +48,9 @@ def polygon_areas_m2(
 def _cells(
     x: ArrayLike, y: ArrayLike, boundary: shapely.Geometry | ArrayLike, degrees: bool
 ) -> tuple[np.ndarray, pyproj.Proj | None]:
-    east, north = _validate.finite("x", x), _validate.finite("y", y)
-    _validate.same_length(x=east, y=north)
-    _validate.positive("the number of stations", east.size)
+    east, north = checks.finite("x", x), checks.finite("y", y)
+    checks.same_length(x=east, y=north)
+    checks.positive("the number of stations", east.size)
     area = boundary if isinstance(boundary, shapely.Geometry) else _polygon(boundary)
     if degrees:
         latitudes("y", north)
@@ -81,7 +81,7 @@ def _cells(
 
 
 def _polygon(boundary: ArrayLike) -> shapely.Polygon:
-    corners = _validate.finite("boundary", boundary)
+    corners = checks.finite("boundary", boundary)
     if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 3:
         raise InputError("boundary must be three or more (x, y) corners")
     return shapely.Polygon(corners)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, special
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 
 _SHAPE_RANGE = (1e-6, 1e6)
 

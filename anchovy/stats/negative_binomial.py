@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from anchovy import _validate
-from anchovy._validate import FloatArray
+from anchovy import checks
+from anchovy.checks import FloatArray
 from anchovy.errors import FitError
 from anchovy.stats.uncertainty import Estimate, estimates_table
 
@@ -36,11 +36,11 @@ class NegativeBinomialFit:
 def fit_negative_binomial(counts: ArrayLike, exposure: ArrayLike) -> NegativeBinomialFit:
     """Maximum likelihood for one count and one exposure from each tow, zeros included."""
     count, effort = (
-        _validate.non_negative("counts", counts),
-        _validate.positive("exposure", exposure),
+        checks.non_negative("counts", counts),
+        checks.positive("exposure", exposure),
     )
-    _validate.same_length(counts=count, exposure=effort)
-    _validate.positive("the number of tows", count.size)
+    checks.same_length(counts=count, exposure=effort)
+    checks.positive("the number of tows", count.size)
     (rate,), (shape,) = fit_groups(count, effort, np.array([count.size]))
     variance = rate / np.sum(effort / (1 + rate * effort / shape))
     return NegativeBinomialFit(Estimate(rate, variance), float(shape))

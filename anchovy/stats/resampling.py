@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchovy._validate import FloatArray, warn
+from anchovy.checks import FloatArray, warn
 from anchovy.errors import FitError, InputError
 
 Seed = int | np.random.SeedSequence | np.random.Generator

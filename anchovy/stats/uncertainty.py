@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from anchovy import _validate
+from anchovy import checks
 from anchovy.errors import InputError
 from anchovy.formatting import markdown_table
 
@@ -24,8 +24,8 @@ class Estimate:
     variance: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "value", float(_validate.finite("an estimate", self.value)))
-        variance = _validate.non_negative("a variance", self.variance)
+        object.__setattr__(self, "value", float(checks.finite("an estimate", self.value)))
+        variance = checks.non_negative("a variance", self.variance)
         object.__setattr__(self, "variance", float(variance))
 
     @property
@@ -51,7 +51,7 @@ class Estimate:
 
     def lognormal_interval(self, level: float = 0.95) -> tuple[float, float]:
         """The interval from value / C to value × C, with C = exp(z √ln(1 + CV²))."""
-        _validate.positive("the value of a log-normal interval", self.value)
+        checks.positive("the value of a log-normal interval", self.value)
         factor = math.exp(_normal_quantile(level) * math.sqrt(math.log1p(self.cv**2)))
         return self.value / factor, self.value * factor
 
@@ -89,7 +89,7 @@ def as_estimate(name: str, value: object) -> Estimate:
     """An estimate, a (value, variance) pair, or a plain number, which is taken as exact."""
     if isinstance(value, Estimate):
         return value
-    parts = _validate.finite(name, value)  # type: ignore[arg-type]
+    parts = checks.finite(name, value)  # type: ignore[arg-type]
     if parts.ndim and not (isinstance(value, tuple) and parts.shape == (2,)):
         raise InputError(f"{name} must be an Estimate or one number; got {parts.size} numbers")
     return Estimate(*parts.ravel())
@@ -107,8 +107,8 @@ def estimates_table(title: str, estimates: Mapping[str, Estimate | None]) -> str
 
 def proportion(successes: float, trials: float) -> Estimate:
     """A binomial proportion p, with variance p (1 − p) / trials."""
-    _validate.non_negative("successes", successes)
-    _validate.positive("trials", trials)
+    checks.non_negative("successes", successes)
+    checks.positive("trials", trials)
     if successes > trials:
         raise InputError(f"successes ({successes:g}) cannot exceed trials ({trials:g})")
     share = successes / trials
@@ -143,7 +143,7 @@ def delta_product(
     )
     factors = {**numerator, **denominator}
     for name, factor in factors.items():
-        _validate.positive(name, factor.value)
+        checks.positive(name, factor.value)
     covariances = covariances or {}
     _check_covariances(factors, covariances)
 
@@ -169,7 +169,7 @@ def _check_covariances(factors: Mapping[str, Estimate], covariances: Covariances
             raise InputError(f"{pair} must name two different factors out of {', '.join(names)}")
         if (second, first) in covariances:
             raise InputError(f"{pair} is given twice")
-        _validate.finite(pair, covariance)
+        checks.finite(pair, covariance)
         i, j = names.index(first), names.index(second)
         relative[i, j] = relative[j, i] = covariance / factors[first].value / factors[second].value
     if covariances and np.linalg.eigvalsh(relative)[0] < -1e-9 * relative.trace():
@@ -185,7 +185,7 @@ def _normal_quantile(level: float) -> float:
 def log_covariance(estimates: Mapping[str, Estimate], covariances: Covariances) -> np.ndarray:
     """The covariance matrix of the estimates' logarithms, if they are jointly log-normal."""
     names = list(estimates)
-    values = _validate.positive("an estimate", [x.value for x in estimates.values()])
+    values = checks.positive("an estimate", [x.value for x in estimates.values()])
     matrix = np.diag([x.variance for x in estimates.values()])
     for (first, second), covariance in covariances.items():
         if {first, second} <= set(names):

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from anchovy._validate import FloatArray
 from anchovy.adults import AdultSamples, adult_parameters, prepare_adults
 from anchovy.biomass import biomass_from_draws
+from anchovy.checks import FloatArray
 from anchovy.eggs import egg_production
 from anchovy.errors import AnchovyWarning, FitError
 from anchovy.papers import data_path

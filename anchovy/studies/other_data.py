@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from anchovy import _columns
+from anchovy.checks import columns
 from anchovy.errors import AnchovyError, InputError
 from anchovy.papers import data_path, load_land, load_table
 from anchovy.readers import naming
@@ -76,8 +76,8 @@ def _series(records: Path, table: str) -> dict[str, pd.DataFrame]:
                 raise InputError(
                     f"cannot be read as the record of {series.series}: {error}"
                 ) from None
-            _columns.require(rows, [series.column])
-            _columns.refuse(rows, rows[series.column].isna(), series.column, "the value is missing")
+            columns.require(rows, [series.column])
+            columns.refuse(rows, rows[series.column].isna(), series.column, "the value is missing")
         selected[series.series] = rows.assign(value=rows[series.column])
     return selected
 
@@ -88,7 +88,7 @@ def _dated(rows: pd.DataFrame) -> pd.DataFrame:
     if "date" in rows:
         dates = pd.to_datetime(rows.date)
         return rows.assign(year=dates.dt.year, month=dates.dt.month)
-    _columns.require(rows, ["year", "month"])
+    columns.require(rows, ["year", "month"])
     return rows
 
 

@@ -7,7 +7,6 @@ their own draws against the stored ones, so a stale table stops the build.
 import numpy as np
 import pandas as pd
 
-from anchovy._validate import FloatArray
 from anchovy.adults import prepare_adults
 from anchovy.bayes import (
     Sampler,
@@ -21,6 +20,7 @@ from anchovy.bayes import (
     summary_model,
 )
 from anchovy.bayes.sampling import MIN_ESS
+from anchovy.checks import FloatArray
 from anchovy.eggs import prepare_eggs
 from anchovy.errors import FitError
 from anchovy.papers import Printed, data_path, load_table, parker1980, picquelle1983

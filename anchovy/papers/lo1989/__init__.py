@@ -7,7 +7,7 @@ from itertools import combinations, product
 import numpy as np
 from scipy import stats
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.larvae import fit_pareto, planning
 from anchovy.papers.checks import Check, Printed
 from anchovy.papers.datasets import load_table

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.larvae import planning
 from anchovy.papers.checks import Printed
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from anchovy._validate import FloatArray
 from anchovy.biomass import incubation_days
+from anchovy.checks import FloatArray
 from anchovy.larvae import Corrections, Growth, Net, Shrinkage
 from anchovy.papers.checks import Printed
 from anchovy.papers.datasets import load_table, load_values

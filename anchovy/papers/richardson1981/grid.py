@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from anchovy._validate import FloatArray
+from anchovy.checks import FloatArray
 from anchovy.papers.checks import Printed
 from anchovy.papers.datasets import load_land
 from anchovy.space import distance_km, polygon_areas_m2, travel, west_coast_lon

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy import _validate, doubts
-from anchovy._validate import FloatArray
+from anchovy.checks import arguments, headers, messages
+from anchovy.checks.arguments import FloatArray
 from anchovy.errors import InputError
 
 
@@ -48,10 +48,10 @@ def as_frame(
     for name in set(table.columns[table.columns.duplicated()]) & {*names, *ours.values()}:
         raise InputError(f"column {name} appears more than once")
     unused = {header: name for header, name in plain.items() if header not in ours}
-    doubts.passed_over(unused, set(names) - set(table))
+    headers.passed_over(unused, set(names) - set(table))
     # The next step reads the same table, and should not repeat the warning.
     alike = [
-        x for x, name in unused.items() if doubts.resembles_optional(name, set(names) - set(table))
+        x for x, name in unused.items() if headers.resembles_optional(name, set(names) - set(table))
     ]
     return table.drop(columns=alike) if alike else table
 
@@ -66,7 +66,7 @@ def require(frame: pd.DataFrame, columns: Sequence[str]) -> None:
 def refuse(frame: pd.DataFrame, bad: ArrayLike, column: str, cause: str) -> None:
     """Raise if any row is ``bad``."""
     if np.any(bad):
-        raise InputError(_validate.where(frame, bad, column, cause))
+        raise InputError(messages.where(frame, bad, column, cause))
 
 
 def numbers(
@@ -74,7 +74,7 @@ def numbers(
 ) -> FloatArray:
     """A column of positive numbers."""
     blank = frame[column].isna().to_numpy()
-    cells = pd.Series(_validate.in_units(f"column {column}", frame[column]))
+    cells = pd.Series(arguments.in_units(f"column {column}", frame[column]))
     values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     refuse(frame, ~blank & ~np.isfinite(values), column, "not a finite number")
     if not blank_ok:

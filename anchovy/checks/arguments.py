@@ -1,55 +1,15 @@
-"""Argument checks shared by the estimators, and the way that they complain."""
+"""Checks on the arguments of the estimators."""
 
-import inspect
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from anchovy.errors import AnchovyError, AnchovyWarning, InputError
+from anchovy.errors import InputError
 
 FloatArray = NDArray[np.float64]
-
-_ROWS_NAMED = 8
-_label: ContextVar[str] = ContextVar("label", default="")
-
-
-def warn(message: str, category: type[Warning] = AnchovyWarning) -> None:
-    """Issue a warning, from the first caller outside the package."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("anchovy."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(_label.get() + message, category, stacklevel=level)
-
-
-@contextmanager
-def labelled(label: object, *, warnings_too: bool = True) -> Iterator[None]:
-    """Put the name of a file or a survey in front of any complaint about it."""
-    token = _label.set(f"{_label.get()}{label}: " if warnings_too else _label.get())
-    try:
-        yield
-    except AnchovyError as error:
-        raise type(error)(f"{label}: {error}") from None
-    finally:
-        _label.reset(token)
-
-
-def where(frame: pd.DataFrame, bad: ArrayLike, column: str, cause: str) -> str:
-    """A complaint that names the column, the ``bad`` rows and the first of their values."""
-    rows = frame.loc[np.asarray(bad, dtype=bool), column]
-    lines = rows.index.unique()
-    listed = ", ".join(map(str, lines[:_ROWS_NAMED]))
-    if len(lines) > _ROWS_NAMED:
-        listed += f" and {len(lines) - _ROWS_NAMED} more"
-    first = rows.iloc[0]
-    found = f"{first:g}" if isinstance(first, float | np.number) else repr(first)
-    found = "" if pd.isna(first) else f" (found {found})"
-    return f"column {column}, {frame.index.name or 'row'} {listed}: {cause}{found}"
 
 
 def in_units(name: str, values: Any) -> np.ndarray:

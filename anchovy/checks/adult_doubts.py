@@ -1,0 +1,47 @@
+"""Doubts about a table of fish, or of trawls."""
+
+import numpy as np
+import pandas as pd
+
+from anchovy.checks.messages import warn
+from anchovy.checks.tables import GAPS, about_table, apart, flag, floats
+
+
+def about_fish(fish: pd.DataFrame) -> None:
+    """A table with a row for each fish."""
+    measures = ["weight_g", "ovary_free_weight_g", "batch_fecundity"]
+    about_table(fish, measures, "trawl")
+    weight, batch = floats(fish, "weight_g"), floats(fish, "batch_fecundity")
+    cause = "is far from the other batches for a fish of its weight"
+    flag(fish, apart(batch / weight, GAPS["batch_fecundity"]), "batch_fecundity", cause)
+    if suspect := list(fish.trawl[floats(fish, "ovary_free_weight_g") < weight / 2].unique()):
+        warn(
+            f"some ovaries are more than half of the fish's weight in trawl "
+            f"{', '.join(map(str, suspect[:8]))}; check the units of all the weights there"
+        )
+    # Two fish can be alike by chance. A pasted block repeats several of them in the same order.
+    weighed = fish[~np.isnan(weight)]
+    if len(weighed) > 6 and weighed.weight_g.nunique() > 10:
+        keys = pd.util.hash_pandas_object(weighed[["trawl", "sex", *measures]], index=False)
+        runs = pd.DataFrame(np.lib.stride_tricks.sliding_window_view(keys.to_numpy(), 6))
+        varied = (np.diff(np.sort(runs), axis=1) != 0).sum(axis=1) >= 4
+        repeats = np.r_[runs.duplicated() & varied, [False] * 5]
+        if not repeats.any() and (keys.value_counts() % 2 == 0).all():
+            repeats = keys.duplicated().to_numpy()
+        flag(weighed, repeats, "trawl", "repeats earlier fish. Were some rows pasted twice?")
+
+
+def about_ovaries(fish: pd.DataFrame, lacks_free_weight: pd.Series) -> None:
+    """A table that has both ways of weighing, each for only some fish."""
+    unused = lacks_free_weight.to_numpy() & (floats(fish, "ovary_weight_g") > 0)
+    cause = "is not used, because other fish have ovary_free_weight_g. Give all fish the same one"
+    flag(fish, unused, "ovary_weight_g", cause)
+
+
+def about_trawls(trawls: pd.DataFrame) -> None:
+    """A table with a row for each trawl."""
+    about_table(
+        trawls,
+        [name for name in ("females", "weight_g", "batch_fecundity") if name in trawls],
+        "trawl",
+    )
