@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from anchovy.eggs import stage_ages
-from anchovy.papers import load_table
+from anchovy.papers import data_path, load_table
 from anchovy.plotting.style import COLORS, plain_log_axis, use_style
-from anchovy.studies.mackerel.results import worley
+from anchovy.readers import read_development
 
 
 def ratio_strips(axes: Axes, ratios: pd.DataFrame) -> None:
@@ -36,7 +36,8 @@ def overview() -> Figure:
     density = fits.loc["density"].sort_values("z")
     fit = density.iloc[len(density) // 2]
     means = load_table("mackerel", "stage_means")
-    stages = stage_ages(means[means.survey == fit.name].assign(station=1), worley())
+    worley = read_development(data_path("templates", "mackerel_development.csv"))
+    stages = stage_ages(means[means.survey == fit.name].assign(station=1), worley)
 
     figure, (curve, strips) = plt.subplots(1, 2, figsize=(7.4, 3.1), width_ratios=[5, 4])
     edges = np.r_[0, stages.max_age_days]
