@@ -1,4 +1,4 @@
-"""What commit c16f0c0 released must keep working: its names, files, JSON and notebooks."""
+"""What was released must keep working: its names, files, JSON and notebooks."""
 
 import importlib
 import json
@@ -15,19 +15,15 @@ from conftest import FIXTURES, ROOT
 from anchovy._moved import MOVED
 from anchovy.stats import Estimate
 
-COMMIT = "c16f0c0"
 RELEASED = FIXTURES / "released"
-RESULTS = json.loads((RELEASED / "results.json").read_text(encoding="utf-8"))
-QUICK = [
-    "primer",
-    "parker1980",
-    "richardson1981",
-    "picquelle1983",
-    "lo1989",
-    "own_survey",
-    "together",
-]
-BAYESIAN = ["bayes_eggs", "bayes_larvae", "intervals"]
+FIRST = ["primer", "parker1980", "richardson1981", "picquelle1983", "lo1989", "own_survey"]
+FIRST += ["together", "bayes_eggs", "bayes_larvae", "intervals"]
+CHAPTERS = {"c16f0c0": FIRST, "11a5de1": [*FIRST, "ageing", "real_surveys"]}
+RESULTS = {
+    (commit, command): result
+    for commit in CHAPTERS
+    for command, result in json.loads((RELEASED / commit / "results.json").read_bytes()).items()
+}
 
 
 def test_a_lost_name_argument_or_flag_is_noticed():
@@ -48,25 +44,36 @@ def test_an_old_path_still_unpickles_and_runs_as_a_command():
     assert "Recompute the tables" in subprocess.check_output(command, text=True)
 
 
-@pytest.mark.parametrize("command", RESULTS)
-def test_released_files_give_the_released_json(run_json, monkeypatch, command):
-    monkeypatch.chdir(RELEASED)
-    now = run_json(*command.split())
-    for key, value in RESULTS[command].items():
-        is_text = key == "notes" or isinstance(value, str)
-        assert now[key] == (value if is_text else pytest.approx(value, rel=1e-6)), key
+def assert_kept(now, before, where=""):
+    """New keys are allowed."""
+    if isinstance(before, dict):
+        for key, value in before.items():
+            assert_kept(now[key], value, f"{where}/{key}")
+    elif isinstance(before, list):
+        for new, old in zip(now, before, strict=True):
+            assert_kept(new, old, where)
+    else:
+        assert now == (before if isinstance(before, str) else pytest.approx(before, rel=1e-6)), (
+            where
+        )
+
+
+@pytest.mark.parametrize(("commit", "command"), RESULTS)
+def test_released_files_give_the_released_json(run_json, monkeypatch, commit, command):
+    monkeypatch.chdir(RELEASED / commit)
+    assert_kept(run_json(*command.split()), RESULTS[commit, command])
 
 
 @pytest.mark.released
-@pytest.mark.parametrize("chapter", QUICK + BAYESIAN)
-def test_a_released_notebook_still_runs(chapter, tmp_path):
+@pytest.mark.parametrize(("commit", "chapter"), [(c, x) for c in CHAPTERS for x in CHAPTERS[c]])
+def test_a_released_notebook_still_runs(commit, chapter, tmp_path):
     shown = subprocess.run(
-        ["git", "show", f"{COMMIT}:book/{chapter}.md"],
+        ["git", "show", f"{commit}:book/{chapter}.md"],
         cwd=ROOT,
         capture_output=True,
         encoding="utf-8",
     )
-    assert shown.returncode == 0, f"this test needs the repository's history, back to {COMMIT}"
+    assert shown.returncode == 0, f"this test needs the repository's history, back to {commit}"
     cells = jupytext.reads(shown.stdout, "md:myst").cells
     code = "\n\n".join(cell.source for cell in cells if cell.cell_type == "code")
     (tmp_path / "saved.ipy").write_text(code, encoding="utf-8")

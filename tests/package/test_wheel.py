@@ -27,9 +27,10 @@ def test_the_wheel_carries_its_data_and_runs_outside_the_checkout(tmp_path):
     assert [row["verdict"] for row in rows] == [row.verdict for row in reproduce()]
 
     # The released names and flags; and the templates and the report's page, which are not code.
-    python(
-        str(ROOT / "tests/package/surface.py"), str(ROOT / "tests/fixtures/released/surface.json")
-    )
+    surfaces = list(ROOT.glob("tests/fixtures/released/*/surface.json"))
+    assert len(surfaces) == 2
+    for surface in surfaces:
+        python(str(ROOT / "tests/package/surface.py"), str(surface))
     python("-m", "anchovy", "template", "start")
     python("-m", "anchovy", "report", "--eggs", "start/simulated_eggs.csv", "--out", "page.html")
     assert "Daily egg production" in (tmp_path / "page.html").read_text(encoding="utf-8")
