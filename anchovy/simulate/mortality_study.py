@@ -5,6 +5,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from anchovy import checks
+from anchovy._progress import show_progress
 from anchovy.checks import FloatArray
 from anchovy.errors import FitError
 from anchovy.larvae import Corrections
@@ -38,7 +39,7 @@ def simulate_betas(
     simulator = CatchSimulator(design, population)
     batch = max(1, _TOWS_PER_BATCH // tows)
     betas = []
-    with tqdm(total=surveys, unit=" surveys", delay=2, disable=None) as progress:
+    with tqdm(total=surveys, unit=" surveys", delay=2, disable=not show_progress()) as progress:
         for done in range(0, surveys, batch):
             size = min(batch, surveys - done)
             rows = draw_tows(design, tows, size, rng)
