@@ -31,6 +31,7 @@ MOVED = {
     "anchovy.papers.survey1982": "anchovy.studies.survey1982",
     "anchovy.papers.survey1982_extras": "anchovy.studies.survey1982_extras",
     "anchovy.power": "anchovy.larvae.planning",
+    "anchovy.report.methods": "anchovy.analysis.methods",
     "anchovy.seasonal": "anchovy.biomass.seasonal",
     "anchovy.strata": "anchovy.eggs.strata",
     "anchovy.uncertainty": "anchovy.stats.uncertainty",

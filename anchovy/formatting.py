@@ -16,6 +16,11 @@ def number(value: float, digits: int = 3) -> str:
     return "0" if value == 0 else _typeset(Decimal(f"{value:.{digits - 1}e}"))
 
 
+def spelt(interval: tuple[float, float, float] | None) -> str:
+    """An estimate with its limits, such as ``70.5 (50.1 to 99.3)``."""
+    return "" if interval is None else "{} ({} to {})".format(*map(number, interval))
+
+
 def like_printed(printed: str, value: float | None = None) -> str:
     """A printed number typeset; or, given ``value``, that value to one more place than printed."""
     decimal = Decimal(printed)

@@ -127,28 +127,39 @@ def bootstrap_survey(
     """
     resampling.check_replicates(replicates)
     rng = np.random.default_rng(seed)
-    parts = [pd.DataFrame(index=range(replicates))]
+    egg_draws = None
     if eggs is not None:
-        parts.append(
-            bootstrap_eggs(eggs, model, z_per_day=z_per_day, replicates=replicates, seed=rng)
+        egg_draws = bootstrap_eggs(
+            eggs, model, z_per_day=z_per_day, replicates=replicates, seed=rng
         )
+    if area_m2 is not None:
+        limits.outside("survey area", float(checks.positive("area_m2", area_m2)))
+    with checks.collected():  # only to learn which factors are borrowed
+        parameters = None if adults is None else adult_parameters(adults, adjust_day0=adjust_day0)
+        factors = gather_factors(
+            None if eggs is None else Estimate(1), parameters, area_m2, summary
+        )
+    return biomass_replicates(egg_draws, adults, factors, adjust_day0, replicates, rng)
+
+
+def biomass_replicates(
+    egg_draws: pd.DataFrame | None,
+    adults: AdultSamples | None,
+    factors: Factors,
+    adjust_day0: bool,
+    replicates: int,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """The rest of :func:`bootstrap_survey`, once the stations have been resampled."""
+    parts = [pd.DataFrame(index=range(replicates)), egg_draws]
     if adults is not None:
         parts.append(
             bootstrap_adults(adults, adjust_day0=adjust_day0, replicates=replicates, seed=rng)
         )
     draws = pd.concat(parts, axis=1, join="inner")
-
-    given, covariances = summary or ({}, {})
-    names = [x for x in FACTORS if x not in draws and (x != "area" or area_m2 is None)]
-    if lacking := [name for name in names if name not in given]:
-        raise InputError(f"nothing gives {', '.join(lacking)}; pass a summary that does")
-    if names:
-        borrowed = {name: as_estimate(name, given[name]) for name in names}
-        matrix = log_covariance(borrowed, covariances)
+    if borrowed := {name: factors.estimates[name] for name in factors.borrowed}:
+        matrix = log_covariance(borrowed, factors.covariances)
         centre = np.log([x.value for x in borrowed.values()]) - np.diag(matrix) / 2
-        draws[names] = np.exp(rng.multivariate_normal(centre, matrix, len(draws)))
-    factors = dict(draws.filter(FACTORS))
-    if area_m2 is not None:
-        factors["area"] = checks.positive("area_m2", area_m2)
-        limits.outside("survey area", area_m2)
-    return draws.assign(biomass_t=biomass_from_draws(**factors))
+        draws[list(borrowed)] = np.exp(rng.multivariate_normal(centre, matrix, len(draws)))
+    values = {"area": factors.estimates["area"].value} | dict(draws.filter(FACTORS))
+    return draws.assign(biomass_t=biomass_from_draws(**values))

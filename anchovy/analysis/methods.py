@@ -1,26 +1,26 @@
 """Every method on one survey, each with its own warnings or its cause of failure."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
 from anchovy._progress import show_progress
 from anchovy.adults import AdultSamples
+from anchovy.analysis.request import FitOptions
+from anchovy.checks import collected
 from anchovy.eggs import (
     EggModel,
     EggProduction,
     EggSamples,
     EggVariance,
-    bootstrap_eggs,
     egg_production,
+    production,
 )
-from anchovy.errors import AnchovyError, AnchovyWarning
+from anchovy.errors import AnchovyError
 from anchovy.stats import Estimate
-from anchovy.survey import Factors, bootstrap_survey
+from anchovy.survey import Factors, biomass_replicates
 
 Choice = tuple[EggModel, EggVariance]
 #: An estimate, and the limits of its 95% interval.
@@ -55,95 +55,93 @@ class Method:
     biomass_t: Interval | None = None
     failure: str = ""
     warnings: tuple[str, ...] = ()
+    biomass_se_t: float | None = None
 
 
 @dataclass(frozen=True)
 class Survey:
-    """What every method is given. ``fit`` holds the options of ``egg_production``."""
+    """What every method is given."""
 
     eggs: EggSamples
     adults: AdultSamples | None
     adjust_day0: bool
-    fit: dict[str, Any]
+    fit: FitOptions
 
-
-@contextmanager
-def collected() -> Iterator[list[str]]:
-    """Gather the package's warnings, each once, in place of showing them."""
-    messages: list[str] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", AnchovyWarning)
-        show = warnings.showwarning
-
-        def keep(
-            message: Warning | str, category: type[Warning], *args: Any, **kwargs: Any
-        ) -> None:
-            if not issubclass(category, AnchovyWarning):
-                show(message, category, *args, **kwargs)
-            elif not any(text.endswith(str(message)) for text in messages):
-                messages.append(str(message))
-
-        warnings.showwarning = keep
-        yield messages
+    def __post_init__(self) -> None:
+        if isinstance(self.fit, Mapping):  # as version 0.2 gave it
+            object.__setattr__(self, "fit", FitOptions(**self.fit))
 
 
 def name_of(choice: Choice) -> str:
     return f"{_MODELS[choice[0]]}, {_VARIANCES[choice[1]]}"
 
 
+def requested(survey: Survey) -> Choice:
+    """The user's model and variance, with their defaults filled in. A bad pair is refused."""
+    fit = survey.fit
+    return production.method([survey.eggs], fit.model, fit.variance, fit.stratum_variance)
+
+
 def classical(survey: Survey, factors: Factors | None, choices: list[Choice]) -> list[Method]:
     """``factors`` gives all but P₀, where there is a biomass to estimate."""
     methods = []
-    for choice in tqdm(choices, "Methods", leave=False, delay=1, disable=not show_progress()):
-        with collected() as messages:
-            try:
-                method = _one(survey, factors, choice)
-            except AnchovyError as error:
-                method = Method(name_of(choice), failure=str(error))
-        methods.append(replace(method, warnings=tuple(messages)))
+    bar = tqdm(choices, "Methods", leave=False, delay=1, disable=not show_progress())
+    for model, variance in bar:
+        options = replace(survey.fit, model=model, variance=variance)
+        if variance == "bootstrap":
+            options = replace(options, stratum_variance="textbook")  # it has no use for equation 5
+        methods.append(attempt(survey, factors, options))
     return methods
 
 
-def by_delta(name: str, fit: EggProduction, factors: Factors | None) -> Method:
-    biomass_t = None
-    if factors is not None:
-        with collected():  # the factors have been checked already
-            biomass = factors.with_p0(fit.p0).biomass()
-        biomass_t = (biomass.value, *biomass.lognormal_interval())
-    return Method(name, fit, (fit.p0.value, *fit.p0.lognormal_interval()), fit.z, biomass_t)
+def attempt(survey: Survey, factors: Factors | None, options: FitOptions) -> Method:
+    """:func:`estimate`, with its warnings and any failure kept in the result."""
+    with collected() as messages:
+        try:
+            method = estimate(survey, factors, options)
+        except AnchovyError as error:
+            method = Method(name_of(requested(replace(survey, fit=options))), failure=str(error))
+    return replace(method, warnings=tuple(messages))
 
 
-def _one(survey: Survey, factors: Factors | None, choice: Choice) -> Method:
-    model, variance = choice
-    if variance != "bootstrap":
-        fit = egg_production(survey.eggs, model, variance, **survey.fit)
-        return by_delta(name_of(choice), fit, factors)
-    point = by_delta(
-        name_of(choice), egg_production(survey.eggs, model, "cluster", **survey.fit), factors
-    )
-    options = {name: survey.fit[name] for name in ("z_per_day", "replicates", "seed")}
+def estimate(survey: Survey, factors: Factors | None, options: FitOptions) -> Method:
+    """Fit the eggs by one method, and carry its error to the biomass."""
+    # One stream of random numbers serves the stations and then the trawls.
+    rng = np.random.default_rng(options.seed)
+    fit = egg_production(survey.eggs, **vars(replace(options, seed=rng)))
+    return _carried(name_of((fit.model, fit.variance)), fit, survey, factors, rng)
+
+
+def from_series(
+    survey: Survey, factors: Factors | None, fit: EggProduction, *, pooled: bool
+) -> Method:
+    """As :func:`estimate`, for a survey that was fitted with its series."""
+    name = name_of((fit.model, fit.variance)) + ", pooled Z" * pooled
+    # The series has used the seed's own stream for the stations.
+    return _carried(name, fit, survey, factors, np.random.default_rng([survey.fit.seed, 1]))
+
+
+def by_delta(name: str, fit: EggProduction | None, factors: Factors | None) -> Method:
+    """A fit's intervals, and the biomass by the delta method."""
+    method = Method(name)
+    if fit is not None:
+        method = Method(name, fit, (fit.p0.value, *fit.p0_interval), fit.z)
     if factors is None:
-        draws = bootstrap_eggs(survey.eggs, model, **options)
-    else:
-        summary = factors.estimates, factors.covariances
-        draws = bootstrap_survey(
-            survey.eggs,
-            survey.adults,
-            None,
-            model,
-            adjust_day0=survey.adjust_day0,
-            summary=summary,
-            **options,
-        )
+        return method
+    with collected():  # the analysis checks the factors once, for its headline
+        biomass = (factors.with_p0(fit.p0) if fit else factors).biomass()
+    interval = (biomass.value, *biomass.lognormal_interval())
+    return replace(method, biomass_t=interval, biomass_se_t=biomass.se)
 
-    def percentiles(interval: Interval | None, name: str) -> Interval | None:
-        if interval is None:
-            return None
-        return interval[0], draws[name].quantile(0.025), draws[name].quantile(0.975)
 
-    return replace(
-        point,
-        p0=percentiles(point.p0, "p0"),
-        z=point.z and Estimate(point.z.value, draws.z.var()),
-        biomass_t=percentiles(point.biomass_t, "biomass_t"),
-    )
+def _carried(
+    name: str, fit: EggProduction, survey: Survey, factors: Factors | None, rng: np.random.Generator
+) -> Method:
+    method = by_delta(name, fit, factors)
+    if fit.variance != "bootstrap" or factors is None or method.biomass_t is None:
+        return method
+    draws = biomass_replicates(
+        fit.refits, survey.adults, factors, survey.adjust_day0, survey.fit.replicates, rng
+    ).biomass_t
+    interval = (method.biomass_t[0], draws.quantile(0.025), draws.quantile(0.975))
+    return replace(method, biomass_t=interval, biomass_se_t=draws.std())

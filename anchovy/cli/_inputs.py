@@ -1,4 +1,4 @@
-"""From the options of a command to its files' contents, and to the package's arguments."""
+"""From the options of a command to its files' contents, and to their analysis."""
 
 import argparse
 from collections.abc import Callable, Mapping
@@ -9,6 +9,15 @@ from typing import Any
 import pandas as pd
 
 from anchovy import checks, readers
+from anchovy.analysis import (
+    AdultOptions,
+    Analysis,
+    EggOptions,
+    FitOptions,
+    Request,
+    Tables,
+    analyse,
+)
 from anchovy.checks.columns import plain_name
 from anchovy.cli import _options
 from anchovy.eggs import prepare_development
@@ -64,7 +73,7 @@ class Files:
         self.read.append(frame.attrs["read"])
         return frame
 
-    def eggs(self) -> tuple[pd.DataFrame, dict[str, Any]]:
+    def eggs(self) -> tuple[pd.DataFrame, EggOptions]:
         """The eggs' table, and the options that prepare it."""
         given = self.arguments
         keep = [self._by] if self._by else []
@@ -77,22 +86,24 @@ class Files:
             raise InputError(
                 f"{given.eggs}: column age_days gives the ages, so --spawning-hour has no use"
             )
-        settings = {
-            "min_age_days": given.min_age,
-            "max_age_days": given.max_age,
-            "spawning_hour": given.spawning_hour,
-            "spawning_spread_hours": given.spawning_spread,
-            "skip_incomplete": given.skip_incomplete,
-            "stratum_areas_m2": _stratum_areas_m2(given.stratum_area),
-        }
+        development = boundary = None
         beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
         if given.development:
             table = self.table(given.development, readers.DEVELOPMENT, beside)
             with readers.naming(given.development):
-                settings["development"] = prepare_development(table)
+                development = prepare_development(table)
         if given.boundary:
-            settings["boundary"] = self.table(given.boundary, readers.BOUNDARY, beside)
-        return rows, settings
+            boundary = self.table(given.boundary, readers.BOUNDARY, beside)
+        return rows, EggOptions(
+            min_age_days=given.min_age,
+            max_age_days=given.max_age,
+            spawning_hour=given.spawning_hour,
+            development=development,
+            spawning_spread_hours=given.spawning_spread,
+            skip_incomplete=given.skip_incomplete,
+            stratum_areas_m2=_stratum_areas_m2(given.stratum_area),
+            boundary=boundary,
+        )
 
     def adults(self) -> pd.DataFrame:
         given = self.arguments
@@ -114,8 +125,31 @@ class Files:
             return readers.summary_values(rows)
 
 
-def survey_files(arguments: argparse.Namespace) -> Files:
-    """The files of ``biomass`` and ``report``. An option for an absent file is an error."""
+def analysed(given: argparse.Namespace, *, compare: bool = False) -> Analysis:
+    """Read the files that a command names, and analyse them as its options ask."""
+    files = _survey_files(given)
+    fit = FitOptions(
+        given.model, given.variance, _z(given), given.stratum_variance, given.replicates, given.seed
+    )
+    eggs, egg_options = (None, EggOptions()) if given.eggs is None else files.eggs()
+    adults, summary = None if given.adults is None else files.adults(), files.summary()
+    area_m2 = given.area_km2 and given.area_km2 * M2_PER_KM2
+    request = Request(
+        egg_options,
+        fit,
+        AdultOptions(given.fecundity, given.follicle_days, given.adjust_day0),
+        by=given.by,
+        pool_z=given.pool_z,
+        draws=given.draws if given.bayes else None,
+        compare=compare,
+    )
+    return analyse(
+        Tables(eggs, adults, summary, area_m2, given.summary, tuple(files.read)), request
+    )
+
+
+def _survey_files(arguments: argparse.Namespace) -> Files:
+    """An option for an absent file is an error."""
     if arguments.eggs is None:
         _refuse(arguments, _options.add_egg_options, "--eggs", but={"code"})
     if arguments.adults is None:
@@ -125,14 +159,8 @@ def survey_files(arguments: argparse.Namespace) -> Files:
     return Files(arguments, {x: layouts[x] for x in layouts if getattr(arguments, x) is not None})
 
 
-def fit_settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The options of ``egg_production``."""
-    names = ["model", "variance", "stratum_variance", "replicates", "seed"]
-    return {name: getattr(arguments, name) for name in names} | {"z_per_day": _z(arguments)}
-
-
 def _z(arguments: argparse.Namespace) -> Estimate | None:
-    if getattr(arguments, "pool_z", False):
+    if arguments.pool_z:
         if arguments.by is None:
             raise InputError("--pool-z needs --by")
         if arguments.z is not None:
@@ -168,8 +196,6 @@ def _refuse(
     file_flag: str,
     but: set[str],
 ) -> None:
-    parser = argparse.ArgumentParser()
-    add_options(parser)
-    for name, default in vars(parser.parse_args([])).items():
+    for name, default in _options.defaults(add_options).items():
         if name not in but and getattr(arguments, name) != default:
             raise InputError(f"--{name.replace('_', '-')} cannot be used without {file_flag}")

@@ -2,7 +2,8 @@
 
 import argparse
 import math
-from typing import get_args
+from collections.abc import Callable
+from typing import Any, get_args
 
 from anchovy.adults.samples import Fecundity
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
@@ -18,6 +19,13 @@ def whole_number(text: str) -> int:
     if not 0 <= int(text) < 2**63 - 1:
         raise argparse.ArgumentTypeError(f"must be a whole number from 0 up; got {text}")
     return int(text)
+
+
+def defaults(add_options: Callable[[argparse.ArgumentParser], None]) -> dict[str, Any]:
+    """The values of a group of options when none is given."""
+    parser = argparse.ArgumentParser()
+    add_options(parser)
+    return vars(parser.parse_args([]))
 
 
 def add_json_option(parser: argparse.ArgumentParser) -> None:

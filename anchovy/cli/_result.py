@@ -1,7 +1,7 @@
 """A command's result, as a table or as JSON."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -35,13 +35,13 @@ class Result:
     notes: list[str] = field(default_factory=list)
     posterior: "Posterior | None" = None
 
-    def render(self, as_json: bool, read: list[dict[str, Any]]) -> str:
+    def render(self, as_json: bool, read: Sequence[dict[str, Any]]) -> str:
         """``read`` has the reader's record of each file."""
         if as_json:
             return json.dumps(self.fields(read), indent=2, allow_nan=False)
         return "\n".join([self._table(), *reading_lines(read)])
 
-    def fields(self, read: list[dict[str, Any]]) -> dict[str, Any]:
+    def fields(self, read: Sequence[dict[str, Any]]) -> dict[str, Any]:
         fields: dict[str, Any] = {}
         for name, estimate in self.estimates.items():
             fields[name] = estimate.value
@@ -83,7 +83,7 @@ def posterior_rows(posterior: "Posterior", names: Iterable[str]) -> dict[str, di
     }
 
 
-def reading_lines(read: list[dict[str, Any]]) -> list[str]:
+def reading_lines(read: Sequence[dict[str, Any]]) -> list[str]:
     lines = [""]
     for record in read:
         lines.append(f"Read {record['file']}")

@@ -1,20 +1,18 @@
 """Estimate spawning biomass from a survey's eggs and adults, from a table of estimates, or both."""
 
 import argparse
-from contextlib import nullcontext
 
-from anchovy import readers
-from anchovy.adults import adult_parameters, prepare_adults
-from anchovy.cli import _inputs, _options, eggs
+from anchovy.analysis import Analysis
+from anchovy.cli import _inputs, _options
 from anchovy.cli._result import Result
+from anchovy.cli.eggs import egg_result
 from anchovy.errors import InputError
 from anchovy.formatting import number
 from anchovy.stats import Estimate
-from anchovy.survey import bootstrap_survey, gather_factors, survey_area_m2
-from anchovy.units import M2_PER_KM2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(**_options.defaults(_options.add_series_options))
     _options.add_survey_options(parser)
     _options.add_egg_options(parser)
     _options.add_file_options(parser)
@@ -28,48 +26,29 @@ def run(arguments: argparse.Namespace) -> str:
         raise InputError(
             "give all of --eggs, --adults and --area-km2; or --summary FILE for what they lack"
         )
-    files, settings = _inputs.survey_files(arguments), _inputs.fit_settings(arguments)
+    analysis = _inputs.analysed(arguments)
     result = Result({})
-    egg_samples = production = adult_samples = adults = None
-    if arguments.eggs is not None:
-        egg_samples, production, result = eggs.fit(arguments, files)
-    if arguments.adults is not None:
-        rows = files.adults()
-        with readers.naming(arguments.adults):
-            adult_samples = prepare_adults(
-                rows,
-                fecundity=arguments.fecundity,
-                follicle_days=arguments.follicle_days,
-                partial=arguments.summary is not None,
-            )
-            adults = adult_parameters(adult_samples, adjust_day0=arguments.adjust_day0)
-        fish = f"{len(rows)} fish from " if "sex" in rows else "the means of "
-        result.remarks.append(f"Adults: {fish}{len(adult_samples.trawls)} trawls.")
-        result.notes += adult_samples.notes
+    if analysis.eggs is not None and analysis.production is not None:
+        result = egg_result(analysis.eggs, analysis.production)
+    if analysis.adults is not None:
+        read = next(record for record in analysis.read if "trawl" in record["columns_used"])
+        fish = f"{read['rows']} fish from " if "sex" in read["columns_used"] else "the means of "
+        result.remarks.append(f"Adults: {fish}{len(analysis.adults.trawls)} trawls.")
+    _add_biomass(result, analysis)
+    result.notes, result.posterior = list(analysis.notes), analysis.posterior
+    return result.render(arguments.json, analysis.read)
 
-    summary = files.summary()
-    area_m2 = survey_area_m2(egg_samples, arguments.area_km2 and arguments.area_km2 * M2_PER_KM2)
-    with readers.naming(arguments.summary) if summary else nullcontext():
-        factors = gather_factors(production, adults, area_m2, summary)
-        biomass = factors.biomass()
-    result.estimates |= factors.estimates | {"biomass_t": biomass}
-    result.notes += factors.notes
 
-    interval_t, method = biomass.lognormal_interval(), "log-normal"
-    if production is not None and production.variance == "bootstrap":
-        draws = bootstrap_survey(
-            egg_samples,
-            adult_samples,
-            area_m2,
-            production.model,
-            z_per_day=settings["z_per_day"],
-            adjust_day0=arguments.adjust_day0,
-            replicates=arguments.replicates,
-            seed=arguments.seed,
-            summary=summary,
-        ).biomass_t
-        result.estimates["biomass_t"] = Estimate(biomass.value, draws.var())
-        interval_t, method = tuple(draws.quantile([0.025, 0.975])), "bootstrap percentile"
+def _add_biomass(result: Result, analysis: Analysis) -> None:
+    headline, biomass = analysis.headline, analysis.biomass
+    assert analysis.factors and biomass and headline.biomass_t and headline.biomass_se_t is not None
+    total = Estimate(biomass.value, headline.biomass_se_t**2)
+    result.estimates |= analysis.factors.estimates | {"biomass_t": total}
+    resampled = headline.fit is not None and headline.fit.variance == "bootstrap"
+    interval_t, method = (
+        headline.biomass_t[1:],
+        "bootstrap percentile" if resampled else "log-normal",
+    )
     result.details |= {
         "interval_t": list(interval_t),
         "interval_method": method,
@@ -81,14 +60,3 @@ def run(arguments: argparse.Namespace) -> str:
     if biomass.variance:
         listed = ", ".join(f"{name} {share:.1%}" for name, share in biomass.shares.items())
         result.remarks.append(f"Delta-method variance: {listed}.")
-
-    if arguments.bayes:
-        from anchovy.bayes.surveys import egg_posterior, survey_posterior
-
-        effort = arguments.seed, arguments.draws
-        z = settings["z_per_day"]
-        tows = None if egg_samples is None else egg_posterior(egg_samples, *effort, z)
-        result.posterior = survey_posterior(
-            tows, adult_samples, factors, *effort, adjust_day0=arguments.adjust_day0
-        )
-    return result.render(arguments.json, files.read)

@@ -6,14 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from anchovy.adults import adult_parameters
+from anchovy import checks
+from anchovy.analysis import EggOptions, Request, Tables, analyse
 from anchovy.cli import _options
 from anchovy.cli.template import write_new
-from anchovy.eggs import egg_production, prepare_eggs
 from anchovy.errors import InputError
-from anchovy.report.methods import collected
 from anchovy.studies.classroom import SPAWNING_HOUR, development_table, staged_survey
-from anchovy.survey import survey_biomass
 from anchovy.units import M2_PER_KM2
 
 _MAX_STUDENTS = 500
@@ -41,6 +39,7 @@ def run(arguments: argparse.Namespace) -> str:
     if not 1 <= arguments.students <= _MAX_STUDENTS:
         raise InputError(f"--students must be from 1 to {_MAX_STUDENTS}; got {arguments.students}")
     development, files, key = development_table(), {}, []
+    request = Request(EggOptions(development=development, spawning_hour=SPAWNING_HOUR))
     for student in range(1, arguments.students + 1):
         rng = np.random.default_rng([arguments.seed, student])
         survey = staged_survey(rng, p0=60 * 5 ** rng.random(), z_per_day=rng.uniform(0.15, 0.7))
@@ -51,10 +50,10 @@ def run(arguments: argparse.Namespace) -> str:
         brief = _BRIEF.format(area_km2=survey.area_m2 / M2_PER_KM2, hour=SPAWNING_HOUR)
         files[f"{folder}/README.txt"] = brief.encode()
 
-        with collected() as warnings:
-            eggs = prepare_eggs(survey.eggs, development=development, spawning_hour=SPAWNING_HOUR)
-            fit = egg_production(eggs)
-            biomass = survey_biomass(fit, adult_parameters(survey.adults), survey.area_m2)
+        with checks.collected() as warnings:
+            result = analyse(Tables(survey.eggs, survey.adults, area_m2=survey.area_m2), request)
+        fit, biomass = result.production, result.biomass
+        assert fit is not None and biomass is not None
         low, high = biomass.lognormal_interval()
         key.append(
             {"student": folder}

@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from anchovy import readers
+from anchovy.analysis import Analysis
 from anchovy.cli import _inputs, _options
 from anchovy.cli._result import Result, posterior_rows, reading_lines
-from anchovy.eggs import EggProduction, EggSamples, egg_production, egg_series, prepare_eggs
-from anchovy.formatting import number
+from anchovy.eggs import EggProduction, EggSamples, EggSeries
+from anchovy.formatting import number, spelt
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(**_options.defaults(_options.add_survey_options))
     parser.add_argument(
         "eggs",
         metavar="FILE",
@@ -28,31 +29,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> str:
-    files = _inputs.Files(arguments, {"eggs": readers.EGGS})
-    if arguments.by is not None:
-        return _series(arguments, files)
-    samples, _, result = fit(arguments, files)
-    if arguments.bayes:
-        from anchovy.bayes.surveys import egg_posterior
-
-        z = _inputs.fit_settings(arguments)["z_per_day"]
-        result.posterior = egg_posterior(samples, arguments.seed, arguments.draws, z)
-    return result.render(arguments.json, files.read)
-
-
-def fit(
-    arguments: argparse.Namespace, files: _inputs.Files
-) -> tuple[EggSamples, EggProduction, Result]:
-    settings = _inputs.fit_settings(arguments)
-    rows, options = files.eggs()
-    with readers.naming(arguments.eggs):
-        samples = prepare_eggs(rows, **options)
-    with readers.naming(arguments.eggs, warnings_too=False):
-        production = egg_production(samples, **settings)
-    return samples, production, _result(samples, production)
+    analysis = _inputs.analysed(arguments)
+    if analysis.series is None:
+        assert analysis.eggs is not None and analysis.production is not None
+        result = egg_result(analysis.eggs, analysis.production)
+        result.posterior = analysis.posterior
+        return result.render(arguments.json, analysis.read)
+    if arguments.json:
+        return _series_json(analysis.series, analysis)
+    return _series_table(analysis.series, analysis, arguments.pool_z)
 
 
-def _result(samples: EggSamples, fit: EggProduction) -> Result:
+def egg_result(samples: EggSamples, fit: EggProduction) -> Result:
     stations, rows = samples.in_stratum1.size, samples.eggs.size
     result = Result(
         {"p0": fit.p0, "z": fit.z},
@@ -80,46 +68,29 @@ def _result(samples: EggSamples, fit: EggProduction) -> Result:
     return result
 
 
-def _series(arguments: argparse.Namespace, files: _inputs.Files) -> str:
-    by, settings = arguments.by, _inputs.fit_settings(arguments)
-    rows, options = files.eggs()
-    with readers.naming(arguments.eggs):
-        series = egg_series(rows, by, pool_z=arguments.pool_z, **settings, **options)
-    results = {name: _result(series.samples[name], fit) for name, fit in series.fits.items()}
-    if arguments.bayes:
-        from anchovy.bayes.surveys import series_posteriors
+def _series_json(series: EggSeries, analysis: Analysis) -> str:
+    def fields(name: Any) -> dict[str, Any]:
+        if name in series.failed:
+            return {"error": series.failed[name]}
+        result = egg_result(series.samples[name], series.fits[name])
+        result.posterior = (analysis.series_posteriors or {}).get(name)
+        return result.fields(analysis.read)
 
-        posteriors = series_posteriors(
-            {name: series.samples[name] for name in results},
-            arguments.seed,
-            arguments.draws,
-            settings["z_per_day"],
-            pool_z=arguments.pool_z,
-        )
-        for name, result in results.items():
-            result.posterior = posteriors[name]
-    if arguments.json:
-        items: list[dict[str, Any]] = [
-            {by: name}
-            | (
-                results[name].fields(files.read)
-                if name in results
-                else {"error": series.failed[name]}
-            )
-            for name in series.names
-        ]
-        return json.dumps(items, indent=2, allow_nan=False)
+    items = [{series.by: name} | fields(name) for name in series.names]
+    return json.dumps(items, indent=2, allow_nan=False)
 
+
+def _series_table(series: EggSeries, analysis: Analysis, pool_z: bool) -> str:
     table, shared = series.to_frame(), []
-    if arguments.bayes:
-        rows_of = [posterior_rows(posteriors[name], ["p0", "z"]) for name in results]
+    if posteriors := analysis.series_posteriors:
+        rows_of = [posterior_rows(posterior, ["p0", "z"]) for posterior in posteriors.values()]
         for x in ("p0", "z"):
             table[f"posterior {x} (95%)"] = [_spelt(row[x]) for row in rows_of]
         shared = [
             f"Posterior {x}: {_spelt(row)}" for x, row in rows_of[0].items() if x not in table
         ]
     first = next(iter(series.fits.values()))
-    pooled = ", one Z for all" if arguments.pool_z else ""
+    pooled = ", one Z for all" if pool_z else ""
     notes = pd.DataFrame(
         [note.rpartition(": ")[::2] for x in series.samples.values() for note in x.notes],
         columns=["cause", "count"],
@@ -132,12 +103,12 @@ def _series(arguments: argparse.Namespace, files: _inputs.Files) -> str:
             f"Eggs: {first.model} fit, {first.variance} variance{pooled}. "
             "p0 is in eggs/m²/day, and z is per day.",
             *shared,
-            *(f"{by} {name} has no fit: {cause}" for name, cause in series.failed.items()),
+            *(f"{series.by} {name} has no fit: {cause}" for name, cause in series.failed.items()),
             *(f"Note - {cause}: {count}" for cause, count in totals.items()),
-            *reading_lines(files.read),
+            *reading_lines(analysis.read),
         ]
     )
 
 
 def _spelt(row: dict[str, Any]) -> str:
-    return "{} ({} to {})".format(*map(number, [row["median"], *row["interval"]]))
+    return spelt((row["median"], *row["interval"]))

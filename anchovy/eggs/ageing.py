@@ -49,8 +49,7 @@ def stage_ages(eggs: pd.DataFrame, development: Development | pd.DataFrame) -> p
     Each row has the stage's ``min_age_days`` and ``max_age_days`` at the tow's ``temperature_c``,
     its ``eggs``, and the ``sampled_area_m2`` of the part of the catch that was sorted.
     """
-    if not isinstance(development, Development):
-        development = prepare_development(development)
+    development = prepare_development(development)
     eggs = tows.catches(tows.as_tows(eggs))
     columns.require(eggs, ["temperature_c"])
     temperature = tows.tow_numbers(eggs, "temperature_c")

@@ -48,11 +48,14 @@ class Development:
         return markdown_table(header, zip(self.stages, *self.end_hours, strict=True))
 
 
-def prepare_development(table: pd.DataFrame) -> Development:
+def prepare_development(table: pd.DataFrame | Development) -> Development:
     """Check a table of ``stage``, ``temperature_c`` and ``end_hours``.
 
-    It gives the age at which every stage ends, at each of two or more temperatures.
+    It gives the age at which every stage ends, at each of two or more temperatures. A table that
+    is checked already is returned as it is.
     """
+    if isinstance(table, Development):
+        return table
     names = ["stage", "temperature_c", "end_hours"]
     table = columns.as_frame(table, names)
     columns.require(table, names)

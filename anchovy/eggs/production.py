@@ -30,7 +30,8 @@ class EggProduction:
 
     ``p0`` is in eggs/m²/day over the whole survey, and ``stratum1_p0`` over all but stratum 0.
     ``z`` is the eggs' mortality rate per day, and ``covariance`` is Cov(``p0``, ``z``). Where
-    several strata hold eggs, ``strata`` has the production of each.
+    several strata hold eggs, ``strata`` has the production of each. ``refits`` holds the rows of
+    :func:`bootstrap_eggs` behind a bootstrap variance.
     """
 
     p0: Estimate
@@ -40,6 +41,14 @@ class EggProduction:
     model: EggModel
     variance: EggVariance
     strata: Mapping[str, Estimate] = field(default_factory=dict, hash=False)
+    refits: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def p0_interval(self) -> tuple[float, float]:
+        """The 95% interval of ``p0``: the percentiles of a bootstrap, and otherwise log-normal."""
+        if self.refits is None:
+            return self.p0.lognormal_interval()
+        return self.refits.p0.quantile(0.025), self.refits.p0.quantile(0.975)
 
     def predict(self, age_days: ArrayLike) -> FloatArray:
         """Eggs/m² of one day's spawning that are left outside stratum 0 at the given ages."""
@@ -123,7 +132,10 @@ def as_samples(samples: EggSamples | pd.DataFrame) -> EggSamples:
 
 
 def method(
-    surveys: Sequence[EggSamples], model: EggModel | None, variance: EggVariance | None
+    surveys: Sequence[EggSamples],
+    model: EggModel | None,
+    variance: EggVariance | None,
+    stratum_variance: StratumVariance = "textbook",
 ) -> tuple[EggModel, EggVariance]:
     """The model and the variance, with their defaults filled in."""
     plain = all(samples.plain for samples in surveys)
@@ -131,6 +143,9 @@ def method(
     variance = variance or ("model" if plain and model != "density" else "cluster")
     checks.one_of("model", model, get_args(EggModel))
     checks.one_of("variance", variance, get_args(EggVariance))
+    checks.one_of("stratum_variance", stratum_variance, get_args(StratumVariance))
+    if variance == "bootstrap" and stratum_variance == "printed":
+        raise InputError("the bootstrap replaces equation 5, so its printed form cannot be used")
     return model, variance
 
 
@@ -144,10 +159,7 @@ def joint_production(
     seed: Seed,
 ) -> list[EggProduction]:
     """Each survey's production, from one fit with one Z."""
-    model, variance = method(surveys, model, variance)
-    checks.one_of("stratum_variance", stratum_variance, get_args(StratumVariance))
-    if variance == "bootstrap" and stratum_variance == "printed":
-        raise InputError("the bootstrap replaces equation 5, so its printed form cannot be used")
+    model, variance = method(surveys, model, variance, stratum_variance)
     curve = _fit.fit_curve(surveys, model, _supplied(z_per_day))
     if variance != "model":
         for samples in surveys:
@@ -165,17 +177,19 @@ def joint_production(
     )
 
     if variance == "bootstrap":
-        _, drawn_shares, drawn_p0, drawn_z = _fit.resamples(curve, replicates, seed)
+        numbers, drawn_shares, drawn_p0, drawn_z = _fit.resamples(curve, replicates, seed)
     else:
         matrix = _fit.covariance(curve, clustered=variance == "cluster")
-    results, first = [], 0
+    results, first, refits = [], 0, None
     for samples in surveys:
         own = np.arange(first, first := first + len(samples.stratum_names))
         share, within = samples.area_fraction, samples.shares / samples.area_fraction
         value = float(within @ curve.p0[own])
         if variance == "bootstrap":
             total = np.sum(drawn_shares[:, own] * drawn_p0[:, own], axis=1)
-            stratum1 = Estimate(value, np.var(total / drawn_shares[:, own].sum(axis=1), ddof=1))
+            inside = total / drawn_shares[:, own].sum(axis=1)
+            refits = pd.DataFrame({"p0": total, "stratum1_p0": inside, "z": drawn_z}, numbers)
+            stratum1 = Estimate(value, np.var(inside, ddof=1))
             (p0_variance, covariance), (_, z_variance) = np.cov(total, drawn_z)
             p0 = Estimate(share * value, p0_variance)
             # A stratum that a resample missed has no production there, which is not a zero.
@@ -192,7 +206,9 @@ def joint_production(
         z = curve.given_z or Estimate(curve.z, z_variance)
         strata = dict(zip(samples.stratum_names, map(Estimate, curve.p0[own], each), strict=True))
         strata = strata if own.size > 1 else {}
-        results.append(EggProduction(p0, stratum1, z, float(covariance), model, variance, strata))
+        results.append(
+            EggProduction(p0, stratum1, z, float(covariance), model, variance, strata, refits)
+        )
     return results
 
 

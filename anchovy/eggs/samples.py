@@ -156,8 +156,7 @@ def prepare_eggs(
         The survey's edge, as corners in degrees (``lon``, ``lat``) or a Shapely polygon. Each tow,
         which then needs a ``lon`` and a ``lat``, is weighted by the sea that is nearest to it.
     """
-    if development is not None and not isinstance(development, Development):
-        development = prepare_development(development)
+    development = None if development is None else prepare_development(development)
     samples = checked_samples(
         eggs,
         min_age_days=min_age_days,

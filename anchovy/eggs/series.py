@@ -1,7 +1,7 @@
 """A series of surveys in one table, each with its own Z or with one for all."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -76,10 +76,17 @@ def egg_series(
     development, options
         As in :func:`prepare_eggs`. The other arguments are as in :func:`egg_production`.
     """
-    if pool_z and z_per_day is not None:
-        raise InputError("Z cannot be both pooled and supplied")
-    if development is not None and not isinstance(development, Development):
-        development = prepare_development(development)
+    series = prepare_series(eggs, by, development, **options)
+    return fit_series(
+        series, pool_z, model, variance, z_per_day, stratum_variance, replicates, seed
+    )
+
+
+def prepare_series(
+    eggs: pd.DataFrame, by: str, development: Development | pd.DataFrame | None, **options: Any
+) -> EggSeries:
+    """Each survey's samples, with no fit yet."""
+    development = None if development is None else prepare_development(development)
     eggs = tows.as_tows(eggs)
     column = by if by in eggs else columns.plain_name(by)
     columns.require(eggs, [column])
@@ -94,8 +101,24 @@ def egg_series(
             except NothingToFit as error:
                 failed[name] = str(error)
     warn_of_extrapolation(list(samples.values()), development)
+    return EggSeries(by, tuple(surveys), samples, {}, failed)
 
-    model, variance = production.method(list(samples.values()), model, variance)
+
+def fit_series(
+    series: EggSeries,
+    pool_z: bool,
+    model: EggModel | None,
+    variance: EggVariance | None,
+    z_per_day: Estimate | float | None,
+    stratum_variance: StratumVariance,
+    replicates: int,
+    seed: Seed,
+) -> EggSeries:
+    """The result of :func:`prepare_series`, with its fits."""
+    if pool_z and z_per_day is not None:
+        raise InputError("Z cannot be both pooled and supplied")
+    by, samples, failed = series.by, series.samples, dict(series.failed)
+    model, variance = production.method(list(samples.values()), model, variance, stratum_variance)
     settings = model, variance, z_per_day, stratum_variance, replicates, seed
     fits = {}
     if pool_z:
@@ -117,4 +140,4 @@ def egg_series(
         raise FitError(f"no survey could be fitted. {by} {name}: {cause}")
     for name, cause in failed.items():
         checks.warn(f"{by} {name} has no fit: {cause}")
-    return EggSeries(by, tuple(surveys), samples, fits, failed)
+    return replace(series, fits=fits, failed=failed)

@@ -5,10 +5,10 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
+from anchovy.analysis import Analysis
 from anchovy.eggs import binned_means
 from anchovy.papers import load_land
 from anchovy.plotting import COLORS, draw_coast, forest
-from anchovy.report.analysis import SurveyAnalysis
 
 FACTOR_NAMES = {
     "p0": "Egg production, P₀",
@@ -21,17 +21,17 @@ FACTOR_NAMES = {
 }
 
 
-def placed_tows(analysis: SurveyAnalysis) -> pd.DataFrame:
+def placed_tows(analysis: Analysis) -> pd.DataFrame:
     """The ``lon``, ``lat`` and ``eggs_m2`` of the tows that have a possible position."""
     eggs = analysis.eggs
-    if eggs.positions is None:
+    if eggs is None or eggs.positions is None:
         return pd.DataFrame()
     density = np.bincount(eggs.station, eggs.eggs / eggs.sampled_area_m2, eggs.in_stratum1.size)
     tows = eggs.positions.apply(pd.to_numeric, errors="coerce").assign(eggs_m2=density)
     return tows[(tows.lat.abs() <= 90) & (tows.lon.abs() <= 360)]
 
 
-def stations(figure: Figure, analysis: SurveyAnalysis) -> None:
+def stations(figure: Figure, analysis: Analysis) -> None:
     tows, axes = placed_tows(analysis), figure.subplots()
     lon = tows.lon % 360 if np.ptp(tows.lon % 360) < np.ptp(tows.lon) - 1 else tows.lon
     margin = 0.1 + 0.06 * max(np.ptp(lon), np.ptp(tows.lat))
@@ -53,7 +53,8 @@ def stations(figure: Figure, analysis: SurveyAnalysis) -> None:
     axes.legend(title="Eggs per m²", loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1.2)
 
 
-def mortality(figure: Figure, analysis: SurveyAnalysis) -> None:
+def mortality(figure: Figure, analysis: Analysis) -> None:
+    assert analysis.eggs is not None and analysis.production is not None
     axes, means = figure.subplots(), binned_means(analysis.eggs, analysis.production)
     age = np.linspace(0, 1.05 * means.age_days.max(), 100)
     axes.errorbar(
@@ -68,7 +69,7 @@ def mortality(figure: Figure, analysis: SurveyAnalysis) -> None:
     axes.legend()
 
 
-def intervals(figure: Figure, analysis: SurveyAnalysis) -> None:
+def intervals(figure: Figure, analysis: Analysis) -> None:
     axes, has_biomass = figure.subplots(), analysis.biomass is not None
     rows = {
         x.name: (x.biomass_t if has_biomass else x.p0) or (np.nan,) * 3 for x in analysis.methods
@@ -87,7 +88,7 @@ def intervals(figure: Figure, analysis: SurveyAnalysis) -> None:
     axes.set_xlabel("Spawning biomass (t)" if has_biomass else "P₀ (eggs/m²/day)")
 
 
-def regressions(figure: Figure, analysis: SurveyAnalysis) -> None:
+def regressions(figure: Figure, analysis: Analysis) -> None:
     adults = analysis.adults
     assert adults is not None and adults.weight_sample is not None
     panels = [(adults.weight_sample, "weight_g", "Whole weight (g)", adults.weight_line)]
@@ -102,7 +103,7 @@ def regressions(figure: Figure, analysis: SurveyAnalysis) -> None:
         axes.set(xlabel="Ovary-free weight (g)", ylabel=label)
 
 
-def budget(figure: Figure, analysis: SurveyAnalysis) -> None:
+def budget(figure: Figure, analysis: Analysis) -> None:
     assert analysis.biomass is not None
     axes, shares = figure.subplots(), analysis.biomass.shares
     bars = axes.barh([FACTOR_NAMES[name] for name in shares], [100 * x for x in shares.values()])
@@ -113,11 +114,11 @@ def budget(figure: Figure, analysis: SurveyAnalysis) -> None:
     axes.set_xlabel("Share of the biomass's variance (%)")
 
 
-def series(figure: Figure, analysis: SurveyAnalysis) -> None:
+def series(figure: Figure, analysis: Analysis) -> None:
     assert analysis.series is not None
     fits, (upper, lower) = analysis.series.fits, figure.subplots(2, sharex=True)
     x = np.arange(len(fits))
-    p0 = [(fit.p0.value, *fit.p0.lognormal_interval()) for fit in fits.values()]
+    p0 = [(fit.p0.value, *fit.p0_interval) for fit in fits.values()]
     z = [(fit.z.value, *fit.z.normal_interval()) for fit in fits.values()]
     for axes, name, rows in [(upper, "p0", p0), (lower, "z", z)]:
         sets = {"headline": rows}
@@ -147,7 +148,7 @@ def series(figure: Figure, analysis: SurveyAnalysis) -> None:
     lower.set_ylabel("Z (per day)")
 
 
-def posterior(figure: Figure, analysis: SurveyAnalysis) -> None:
+def posterior(figure: Figure, analysis: Analysis) -> None:
     assert analysis.posterior is not None
     labels = {"p0": "P₀ (eggs/m²/day)", "z": "Z (per day)", "biomass_t": "Biomass (t)"}
     names = [name for name in labels if name in analysis.posterior.draws]

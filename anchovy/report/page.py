@@ -15,12 +15,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import anchovy
-from anchovy.formatting import number
+from anchovy.analysis import Analysis
+from anchovy.formatting import number, spelt
 from anchovy.papers import load_table
 from anchovy.plotting import mark_simulated, use_style
 from anchovy.readers import describe_reading
 from anchovy.report import figures
-from anchovy.report.analysis import SurveyAnalysis, spelt
 from anchovy.stats import summarise
 
 _FEW_TOWS = 100
@@ -41,11 +41,12 @@ _POSTERIOR_NAMES = {
 }
 
 
-def render(analysis: SurveyAnalysis, title: str | None) -> str:
+def render(analysis: Analysis, title: str | None) -> str:
+    assert analysis.eggs is not None
     simulated = any(Path(x["file"]).name.startswith("simulated_") for x in analysis.read)
 
     def picture(name: str, height_inches: float) -> str:
-        draw: Callable[[Figure, SurveyAnalysis], None] = getattr(figures, name)
+        draw: Callable[[Figure, Analysis], None] = getattr(figures, name)
         with mpl.rc_context():
             use_style()
             figure, image = Figure((7, height_inches)), io.BytesIO()
@@ -100,7 +101,7 @@ def _percent(share: float, sign: str = "") -> str:
     return f"{share:{sign}.0%}".replace("-", "−") if np.isfinite(share) else "no fit"
 
 
-def _posterior_rows(analysis: SurveyAnalysis) -> dict[str, Any]:
+def _posterior_rows(analysis: Analysis) -> dict[str, Any]:
     if analysis.posterior is None:
         return {}
     labels = figures.FACTOR_NAMES | _POSTERIOR_NAMES

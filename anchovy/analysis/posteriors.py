@@ -1,0 +1,64 @@
+"""The Bayesian step of an analysis. PyMC is loaded only when it runs."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from anchovy.analysis.methods import Interval, Method
+from anchovy.analysis.request import Request
+from anchovy.analysis.result import Analysis
+from anchovy.errors import AnchovyError, InputError
+from anchovy.stats import Estimate
+
+if TYPE_CHECKING:
+    from anchovy.bayes import Posterior
+
+
+def with_posterior(result: Analysis, request: Request) -> Analysis:
+    """The result with its posterior, which is also the last of its methods."""
+    try:
+        result = _sampled(result, request)
+    except AnchovyError as error:
+        if not request.compare:
+            raise
+        return replace(result, methods=(*result.methods, Method("Posterior", failure=str(error))))
+    assert result.posterior is not None
+    return replace(result, methods=(*result.methods, _as_method(result.posterior)))
+
+
+def _sampled(result: Analysis, request: Request) -> Analysis:
+    from anchovy.bayes import surveys
+
+    assert request.draws is not None
+    seed, draws, z = request.fit.seed, request.draws, request.fit.z_per_day
+    if z is not None and not (isinstance(z, Estimate) and z.value > 0 and z.variance > 0):
+        raise InputError(
+            "a supplied Z becomes the prior of Z, so it needs to be above 0, with an error"
+        )
+    posterior = each = None
+    if result.series is not None:
+        fitted = {name: result.series.samples[name] for name in result.series.fits}
+        each = surveys.series_posteriors(fitted, seed, draws, z, pool_z=request.pool_z)
+        posterior = each[result.survey]
+    elif result.eggs is not None:
+        posterior = surveys.egg_posterior(result.eggs, seed, draws, z)
+    if result.factors is not None:
+        adjust_day0 = request.adults.adjust_day0
+        posterior = surveys.survey_posterior(
+            posterior, result.adults, result.factors, seed, draws, adjust_day0=adjust_day0
+        )
+    return replace(result, posterior=posterior, series_posteriors=each)
+
+
+def _as_method(posterior: "Posterior") -> Method:
+    def interval(name: str) -> Interval | None:
+        if name not in posterior.draws:
+            return None
+        return (float(np.median(posterior[name])), *posterior.interval(name))
+
+    has_z = "z" in posterior.draws
+    z = Estimate(np.median(posterior["z"]), posterior["z"].var()) if has_z else None
+    return Method(
+        "Posterior", None, interval("p0"), z, interval("biomass_t"), "", tuple(posterior.problems)
+    )

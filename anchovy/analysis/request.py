@@ -1,0 +1,96 @@
+"""What an analysis is given, and what it is asked for."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from anchovy.adults.samples import Fecundity
+from anchovy.eggs import Development, EggModel, EggVariance, StratumVariance
+from anchovy.errors import InputError
+from anchovy.stats import Estimate, resampling
+from anchovy.survey import Summary
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A survey as it was read. ``read`` has the reader's record of each file."""
+
+    eggs: pd.DataFrame | None = None
+    adults: pd.DataFrame | None = None
+    summary: Summary | None = None
+    area_m2: float | None = None
+    summary_name: str = "summary"
+    read: tuple[dict[str, Any], ...] = ()
+
+    def name(self, kind: str) -> str:
+        """What a message calls the eggs or the adults: their file, if they came from one."""
+        record = getattr(getattr(self, kind), "attrs", {}).get("read")
+        return record["file"] if record else kind
+
+
+@dataclass(frozen=True)
+class EggOptions:
+    """The options of :func:`~anchovy.eggs.prepare_eggs`."""
+
+    min_age_days: float = 0.0
+    max_age_days: float = math.inf
+    spawning_hour: float | None = None
+    development: Development | pd.DataFrame | None = None
+    spawning_spread_hours: float = 3.0
+    skip_incomplete: bool = False
+    stratum_areas_m2: Mapping[Any, float] | None = None
+    boundary: Any = None
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """The options of :func:`~anchovy.eggs.egg_production`. The seed serves every random step."""
+
+    model: EggModel | None = None
+    variance: EggVariance | None = None
+    z_per_day: Estimate | float | None = None
+    stratum_variance: StratumVariance = "textbook"
+    replicates: int = 1000
+    seed: Any = 0
+
+
+@dataclass(frozen=True)
+class AdultOptions:
+    """The options of ``prepare_adults`` and ``adult_parameters``."""
+
+    fecundity: Fecundity = "line"
+    follicle_days: float | None = None
+    adjust_day0: bool = False
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything that the user chose.
+
+    Attributes
+    ----------
+    by, pool_z
+        As in :func:`~anchovy.eggs.egg_series`.
+    draws
+        The draws in each chain of a posterior, or None for no posterior.
+    compare
+        Try the other methods too, as a report does. A method that fails is then listed with its
+        cause, and the default is the recommended method even for the paper's layout.
+    """
+
+    eggs: EggOptions = EggOptions()
+    fit: FitOptions = FitOptions()
+    adults: AdultOptions = AdultOptions()
+    by: str | None = None
+    pool_z: bool = False
+    draws: int | None = None
+    compare: bool = False
+
+    def __post_init__(self) -> None:
+        if self.pool_z and self.by is None:
+            raise InputError("pool_z needs by")
+        if self.compare:
+            resampling.check_replicates(self.fit.replicates)

@@ -1,0 +1,54 @@
+"""What an analysis found."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from anchovy.adults import AdultSamples
+from anchovy.analysis.methods import Method
+from anchovy.eggs import EggProduction, EggSamples, EggSeries
+from anchovy.stats import ProductEstimate
+from anchovy.survey import Factors
+
+if TYPE_CHECKING:
+    from anchovy.bayes import Posterior
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A survey's results. A part that its tables do not give is None.
+
+    Attributes
+    ----------
+    headline, methods
+        The method to report, and all that were tried. Each has a ``name``; a ``p0`` (eggs/m²/day)
+        and a ``biomass_t``, as (estimate, low, high) of a 95% interval; a ``z``; and its
+        ``warnings``, or its ``failure``.
+    production, biomass
+        The headline's fit, and its biomass in tonnes with the variance budget.
+    influence
+        From :func:`~anchovy.eggs.influential_tows`, when the methods are compared.
+    series, survey
+        With ``by``: every survey's fit, and the name of the last, which the rest describes.
+    warnings
+        Every doubt about the input and the headline.
+    """
+
+    headline: Method
+    methods: tuple[Method, ...]
+    production: EggProduction | None
+    biomass: ProductEstimate | None
+    factors: Factors | None
+    eggs: EggSamples | None
+    adults: AdultSamples | None
+    influence: pd.DataFrame | None
+    series: EggSeries | None
+    survey: Any
+    posterior: "Posterior | None" = None
+    series_posteriors: "dict[Any, Posterior] | None" = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    read: tuple[dict[str, Any], ...] = ()
+    seed: int = 0
+    command: str = ""
