@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 
 import numpy as np
+from scipy import special
 
 from anchovy import checks
 from anchovy.errors import InputError
@@ -18,15 +19,22 @@ Covariances = Mapping[tuple[str, str], float]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and the variance of its estimator. A variance of 0 means exact."""
+    """A value and the variance of its estimator. A variance of 0 means exact.
+
+    A jackknife variance has its degrees of freedom, ``df``. The intervals then use Student's t,
+    and the CV is the standard error of the logarithm.
+    """
 
     value: float
     variance: float = 0.0
+    df: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "value", float(checks.finite("an estimate", self.value)))
         variance = checks.non_negative("a variance", self.variance)
         object.__setattr__(self, "variance", float(variance))
+        if self.df is not None:
+            object.__setattr__(self, "df", float(checks.positive("df", self.df)))
 
     @property
     def se(self) -> float:
@@ -42,17 +50,27 @@ class Estimate:
 
     def scaled(self, factor: float) -> "Estimate":
         """The same estimate in other units."""
-        return Estimate(self.value * factor, self.variance * factor**2)
+        return Estimate(self.value * factor, self.variance * factor**2, df=self.df)
+
+    def widened(self, variance: float) -> "Estimate":
+        """With an independent error added, whose size is known."""
+        total = self.variance + variance
+        df = self.df and self.df * (total / self.variance) ** 2  # Satterthwaite's rule
+        return replace(self, variance=total, df=df)
 
     def normal_interval(self, level: float = 0.95) -> tuple[float, float]:
         """The symmetric interval, value ± z SE. It can reach below zero."""
-        half_width = _normal_quantile(level) * self.se
+        half_width = _quantile(level, self.df) * self.se
         return self.value - half_width, self.value + half_width
 
     def lognormal_interval(self, level: float = 0.95) -> tuple[float, float]:
-        """The interval from value / C to value × C, with C = exp(z √ln(1 + CV²))."""
+        """The interval from value / C to value × C, with C = exp(z √ln(1 + CV²)).
+
+        For a jackknife, C = exp(t CV).
+        """
         checks.positive("the value of a log-normal interval", self.value)
-        factor = math.exp(_normal_quantile(level) * math.sqrt(math.log1p(self.cv**2)))
+        log_se = self.cv if self.df else math.sqrt(math.log1p(self.cv**2))
+        factor = math.exp(min(_quantile(level, self.df) * log_se, 300))  # more would overflow
         return self.value / factor, self.value * factor
 
     def _repr_markdown_(self) -> str:
@@ -124,7 +142,8 @@ def delta_product(
     """A product and quotient of positive estimates, with its delta-method variance.
 
     With sᵢ = +1 above the line and −1 below it, CV² = Σᵢ Σⱼ sᵢ sⱼ Cov(xᵢ, xⱼ) / (xᵢ xⱼ). This is
-    equations 4 and 5 of Parker (1980) and equation 2 of Picquelle and Hewitt (1983).
+    equations 4 and 5 of Parker (1980) and equation 2 of Picquelle and Hewitt (1983). A jackknife's
+    degrees of freedom pass to the product by Satterthwaite's rule.
 
     Parameters
     ----------
@@ -157,7 +176,10 @@ def delta_product(
     if not 0 < abs(value) < 1e150:
         raise InputError(f"the factors multiply to {value:g}; check their units")
     # Perfectly correlated terms can cancel to a rounding error below zero.
-    return ProductEstimate(value, value**2 * max(sum(budget.values()), 0.0), budget)
+    cv_squared = max(sum(budget.values()), 0.0)
+    doubt = sum(budget[name] ** 2 / factor.df for name, factor in factors.items() if factor.df)
+    df = max(cv_squared**2 / doubt, 1) if doubt else None
+    return ProductEstimate(value, value**2 * cv_squared, budget, df=df)
 
 
 def _check_covariances(factors: Mapping[str, Estimate], covariances: Covariances) -> None:
@@ -176,10 +198,11 @@ def _check_covariances(factors: Mapping[str, Estimate], covariances: Covariances
         raise InputError("the covariances are too large for the variances: no data can give both")
 
 
-def _normal_quantile(level: float) -> float:
+def _quantile(level: float, df: float | None) -> float:
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95; got {level:g}")
-    return NormalDist().inv_cdf((1 + level) / 2)
+    share = (1 + level) / 2
+    return float(special.stdtrit(df, share)) if df else NormalDist().inv_cdf(share)
 
 
 def log_covariance(estimates: Mapping[str, Estimate], covariances: Covariances) -> np.ndarray:
