@@ -51,8 +51,9 @@ def survey_biomass(
     """Spawning biomass in tonnes, with its delta-method variance and budget.
 
     ``area_m2`` is the area of the whole survey, stratum 0 included. A ``summary`` supplies the
-    factors that the other arguments do not, such as adults from another year. Factors from
-    different sources are taken as independent.
+    factors that the other arguments do not, such as adults from another year. If it has
+    both weight and fecundity, and the adults lack either, it supplies both. Factors from different
+    sources are taken as independent.
     """
     return gather_factors(eggs, adults, area_m2, summary).biomass()
 
@@ -75,6 +76,11 @@ def gather_factors(
         covariances |= adults.covariances
     own = {name: own[name] for name in FACTORS if own.get(name) is not None}
     given, given_covariances = summary or ({}, {})
+    # Only the ratio of these two matters, so they come from the same fish if they can.
+    pair = {"weight", "fecundity"}
+    if pair <= given.keys() and not pair <= own.keys():
+        own = {name: x for name, x in own.items() if name not in pair}
+        covariances = {names: x for names, x in covariances.items() if not pair & set(names)}
     borrowed = tuple(name for name in FACTORS if name in given and name not in own)
     if lacking := [name for name in FACTORS if name not in own and name not in given]:
         raise InputError(

@@ -123,7 +123,10 @@ def test_adults_with_no_batch_counts_borrow_their_fecundity(fish):
     )
     assert (adults.fecundity, adults.weight) == (None, whole.weight)
     with pytest.warns(AnchovyWarning, match="come from different fish"):
-        biomass = survey_biomass(None, adults, summary=SUMMARY)
+        no_weight = {name: x for name, x in SUMMARY[0].items() if name != "weight"}
+        biomass = survey_biomass(None, adults, summary=(no_weight, SUMMARY[1]))
+    both = survey_biomass(None, adults, summary=SUMMARY).budget
+    assert "weight × fecundity" in both and "weight × sex_ratio" not in both
     assert "weight × fecundity" not in biomass.budget and "weight × sex_ratio" in biomass.budget
     with pytest.raises(InputError, match="nothing gives p0, fecundity"):
         survey_biomass(None, adults, 1e10)
