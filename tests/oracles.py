@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
-from scipy import optimize
+from scipy import optimize, special, stats
 
 
 def bootstrap_by_curve_fit(eggs, replicates, seed):
@@ -94,3 +94,59 @@ def fit_by_glm(stages, family, z_start=0.5):
             break
     clusters = {"groups": pd.factorize(stages.station)[0], "use_correction": False}
     return np.exp(fit.params[:-1]), z, glm.fit(cov_type="cluster", cov_kwds=clusters).bse
+
+
+def plain_curve(rows, model, z=None, shape=None):
+    """Each group's P0, Z, and the negative binomial's k, by minimising the model's own loss.
+
+    ``rows`` holds ``tow``, ``group``, ``weight``, ``eggs``, ``area``, ``age`` and ``days``.
+    ``days`` is the length of a stage that was spawned all day, and 0 for a night.
+    """
+    w, age, days = rows["weight"], rows["age"], rows["days"]
+    y, area = rows["eggs"], rows["area"]
+    if model in ("nls", "density", "mean"):
+        y, area = y / area, 1.0
+    unit = rows["tow" if model == "mean" else "group"]
+
+    def total(values):
+        return np.bincount(unit, w * values)
+
+    def fitted(z, k):
+        height = area * np.exp(-z * age) * np.where(days, 2 * np.sinh(z * days / 2) / z, 1)
+        trust = height if model == "nls" else 1
+        for _ in range(60 if k else 1):
+            level = total(trust * y) / np.maximum(total(trust * height), 1e-300)
+            trust = 1 / (k + level[unit] * height) if k else trust
+        return level, level[unit] * height
+
+    def loss(z, k):
+        mean = fitted(z, k)[1]
+        if model == "nls":
+            return w @ (y - mean) ** 2
+        if k:
+            return -w @ stats.nbinom.logpmf(y, k, k / (k + mean))
+        return w @ (mean - special.xlogy(y, np.maximum(mean, 1e-300)))
+
+    def best(function, low, high):
+        return optimize.minimize_scalar(function, bounds=(low, high), options={"xatol": 1e-8}).x
+
+    def best_z(k):
+        return best(lambda z: loss(z, k), -1, 2) if z is None else z
+
+    if model == "negbin" and shape is None:
+        shape = best(lambda k: loss(best_z(k), k), 0.05, 200)
+    found_z = best_z(shape)
+    level = fitted(found_z, shape)[0]
+    if model == "mean":
+        first = np.unique(unit, return_index=True)[1]
+        group, own = rows["group"][first], level[unit[first]]
+        level = np.bincount(group, w[first] * own) / np.bincount(group, w[first])
+    return level, found_z, shape
+
+
+def plain_jackknife(left_out, stratum):
+    """The standard error, and Student's quantile for a 95% interval."""
+    parts = [left_out[stratum == name] for name in np.unique(stratum)]
+    d = np.concatenate([(x - x.mean()) * np.sqrt((len(x) - 1) / len(x)) for x in parts])
+    df = 2 * np.sum(d**2) ** 2 / (np.sum(d**4) - np.sum(d**2) ** 2 / len(d))
+    return np.sqrt(np.sum(d**2)), stats.t.ppf(0.975, np.clip(df, 4, len(d) - len(parts)))

@@ -28,8 +28,10 @@ Interval = tuple[float, float, float]
 
 #: In order of preference: the first that works is the headline, unless the user chooses.
 CHOICES: list[Choice] = [
-    ("density", "cluster"),
+    ("density", "jackknife"),
     ("density", "bootstrap"),
+    ("density", "cluster"),
+    ("mean", "jackknife"),
     ("negbin", "cluster"),
     ("quasipoisson", "cluster"),
     ("nls", "cluster"),
@@ -37,11 +39,17 @@ CHOICES: list[Choice] = [
 ]
 _MODELS = {
     "density": "Density fit",
+    "mean": "Mean of the tows",
     "negbin": "Negative binomial",
     "quasipoisson": "Quasi-Poisson",
     "nls": "Least squares",
 }
-_VARIANCES = {"cluster": "clustered", "bootstrap": "bootstrap", "model": "model variance"}
+_VARIANCES = {
+    "jackknife": "jackknife",
+    "cluster": "clustered",
+    "bootstrap": "bootstrap",
+    "model": "model variance",
+}
 
 
 @dataclass(frozen=True)
@@ -88,8 +96,8 @@ def classical(survey: Survey, factors: Factors | None, choices: list[Choice]) ->
     bar = tqdm(choices, "Methods", leave=False, delay=1, disable=not show_progress())
     for model, variance in bar:
         options = replace(survey.fit, model=model, variance=variance)
-        if variance == "bootstrap":
-            options = replace(options, stratum_variance="textbook")  # it has no use for equation 5
+        if variance in ("jackknife", "bootstrap"):  # which have no use for equation 5
+            options = replace(options, stratum_variance="textbook")
         methods.append(attempt(survey, factors, options))
     return methods
 

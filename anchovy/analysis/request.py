@@ -43,6 +43,7 @@ class EggOptions:
     skip_incomplete: bool = False
     stratum_areas_m2: Mapping[Any, float] | None = None
     boundary: Any = None
+    development_cv: float = 0.0
 
 
 @dataclass(frozen=True)

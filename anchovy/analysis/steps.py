@@ -10,7 +10,9 @@ from anchovy.analysis.methods import Method, Survey
 from anchovy.analysis.posteriors import with_posterior
 from anchovy.analysis.request import Request, Tables
 from anchovy.analysis.result import Analysis
-from anchovy.eggs import EggSamples, EggSeries, influential_tows, prepare_eggs
+from anchovy.checks import egg_doubts
+from anchovy.eggs import EggModel, EggSamples, EggSeries, influential_tows, prepare_eggs
+from anchovy.eggs.diagnostics import paired_ratio
 from anchovy.eggs.series import fit_series, prepare_series
 from anchovy.errors import FitError
 from anchovy.stats import Estimate
@@ -115,7 +117,7 @@ def _methods(
     survey: Survey, factors: Factors | None, series: EggSeries | None, request: Request
 ) -> list[Method]:
     """The method that was asked for, and then any others."""
-    choice = methods.requested(survey)
+    asked = methods.requested(survey)
     if series is not None:
         fit = list(series.fits.values())[-1]
         first = methods.from_series(survey, factors, fit, pooled=request.pool_z)
@@ -125,8 +127,23 @@ def _methods(
         first = methods.estimate(survey, factors, survey.fit)
     if not request.compare:
         return [first]
-    others = [x for x in dict.fromkeys([choice, *methods.CHOICES]) if x != choice or request.pool_z]
-    return [first, *methods.classical(survey, factors, others)]
+    # A pooled fit is set beside the survey's own, by the same method.
+    done = set() if request.pool_z else {first.name, methods.name_of(asked)}
+    choices = [
+        x for x in dict.fromkeys([asked, *methods.CHOICES]) if methods.name_of(x) not in done
+    ]
+    tried = [first, *methods.classical(survey, factors, choices)]
+    _compare_with_the_mean(tried)
+    return tried
+
+
+def _compare_with_the_mean(tried: list[Method]) -> None:
+    fits = {method.name: method.fit for method in tried}
+    models: list[EggModel] = ["density", "mean"]
+    density, mean = (fits.get(methods.name_of((x, "jackknife"))) for x in models)
+    if density and mean:
+        ratio = paired_ratio(density, mean)
+        egg_doubts.about_mean_of_tows(ratio.value, *ratio.lognormal_interval(0.99))
 
 
 def _headline(tried: list[Method]) -> Method:

@@ -45,6 +45,36 @@ def about_curve(z: float, p0: float, youngest_days: float, *, supplied: bool) ->
         outside("egg production", p0)
 
 
+def about_interval(low: float, high: float, *, supplied: bool) -> None:
+    """The 95% interval of P₀."""
+    if high > 100 * low:
+        warn(f"the 95% interval of P0 spans more than a hundredfold. {_too_few_tows(supplied)}")
+
+
+def no_jackknife(cause: str, *, supplied: bool) -> None:
+    warn(f"{cause}. The variance is clustered instead, and is too small. {_too_few_tows(supplied)}")
+
+
+def about_mean_of_tows(ratio: float, low: float, high: float) -> None:
+    """The density fit's P₀ over that of the mean of the tows, with the ratio's 99% interval."""
+    if abs(ratio - 1) > 0.05 and not low <= 1 <= high:
+        warn(
+            f"the density fit gives {abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} than "
+            "the mean of the tows, which is more than chance. It gives more weight to a "
+            "cold tow, whose stages last longer, so it is biased where production follows "
+            "temperature. Prefer the mean (--model mean)"
+        )
+
+
+def _too_few_tows(z_supplied: bool) -> str:
+    if z_supplied:
+        return "Nearly all the eggs are in a few tows, or Z is very uncertain; P0 is barely known"
+    return (
+        "These tows cannot fix Z. Supply it from other surveys of the stock (--z, with their "
+        "spread as --z-se), or use the Bayesian fit (--bayes)"
+    )
+
+
 def about_counts(eggs: FloatArray, area: FloatArray, mean: FloatArray, tow: np.ndarray) -> None:
     """What a model of counts assumes: whole eggs, and effort that the catch did not set."""
     about_whole_counts(eggs, area)

@@ -86,6 +86,8 @@ class Files:
             raise InputError(
                 f"{given.eggs}: column age_days gives the ages, so --spawning-hour has no use"
             )
+        if given.development_cv and not given.development:
+            raise InputError("--development-cv needs --development")
         development = boundary = None
         beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
         if given.development:
@@ -103,6 +105,7 @@ class Files:
             skip_incomplete=given.skip_incomplete,
             stratum_areas_m2=_stratum_areas_m2(given.stratum_area),
             boundary=boundary,
+            development_cv=given.development_cv,
         )
 
     def adults(self) -> pd.DataFrame:

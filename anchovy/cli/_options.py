@@ -63,6 +63,13 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("preparing the eggs").add_argument
     add("--development", metavar="FILE", help="for staged counts: stage, temperature_c, end_hours")
     add(
+        "--development-cv",
+        type=float,
+        default=0.0,
+        metavar="X",
+        help="the relative error of that table's time scale, such as 0.1, for the intervals",
+    )
+    add(
         "--spawning-hour",
         type=float,
         metavar="HOUR",
@@ -102,13 +109,14 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--model",
         choices=get_args(EggModel),
-        help="default: nls for aged nights in the paper's layout, and density for all else",
+        help="default: nls for aged nights in the paper's layout, mean for a single stage, and "
+        "density for all else",
     )
     add(
         "--variance",
         choices=get_args(EggVariance),
-        help="cluster lets a station's counts be correlated. Default: model for aged nights in "
-        "the paper's layout, and cluster for all else and for density",
+        help="default: model for the paper's layout and fit, and jackknife, which leaves out each "
+        "tow in turn, for all else",
     )
     add(
         "--stratum-variance",

@@ -44,11 +44,9 @@ def _add_biomass(result: Result, analysis: Analysis) -> None:
     assert analysis.factors and biomass and headline.biomass_t and headline.biomass_se_t is not None
     total = Estimate(biomass.value, headline.biomass_se_t**2)
     result.estimates |= analysis.factors.estimates | {"biomass_t": total}
-    resampled = headline.fit is not None and headline.fit.variance == "bootstrap"
-    interval_t, method = (
-        headline.biomass_t[1:],
-        "bootstrap percentile" if resampled else "log-normal",
-    )
+    interval_t, method = headline.biomass_t[1:], "log-scale t" if biomass.df else "log-normal"
+    if headline.fit is not None and headline.fit.variance == "bootstrap":
+        method = "bootstrap percentile"
     result.details |= {
         "interval_t": list(interval_t),
         "interval_method": method,

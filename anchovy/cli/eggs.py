@@ -48,6 +48,7 @@ def egg_result(samples: EggSamples, fit: EggProduction) -> Result:
         [f"Eggs: {fit.model} fit, {fit.variance} variance; {rows} rows, {stations} tows."],
         list(samples.notes),
     )
+    _add_intervals(result, fit)
     if samples.area_fraction < 1 - 1e-9:
         result.estimates["stratum1_p0"] = fit.stratum1_p0
         result.details["area_fraction"] = samples.area_fraction
@@ -63,9 +64,24 @@ def egg_result(samples: EggSamples, fit: EggProduction) -> Result:
         )
     if fit.variance == "model" and rows > samples.in_stratum1.sum():
         result.remarks.append(
-            "This takes a station's rows as independent; --variance cluster does not."
+            "This takes a station's rows as independent; --variance jackknife does not."
         )
     return result
+
+
+def _add_intervals(result: Result, fit: EggProduction) -> None:
+    result.details |= {"p0_interval": list(fit.p0_interval), "z_interval": list(fit.z_interval)}
+    of_z = f"; z {_limits(fit.z_interval)}" if fit.z.variance else ""
+    result.remarks.append(f"95% intervals: p0 {_limits(fit.p0_interval)}{of_z}.")
+    if fit.development_response is not None:
+        result.details["p0_development_cv"] = cv = abs(fit.development_response[0])
+        result.remarks.append(
+            f"These include the development table's error, which is {cv:.1%} of p0."
+        )
+
+
+def _limits(interval: tuple[float, float]) -> str:
+    return " to ".join(map(number, interval))
 
 
 def _series_json(series: EggSeries, analysis: Analysis) -> str:
@@ -82,6 +98,7 @@ def _series_json(series: EggSeries, analysis: Analysis) -> str:
 
 def _series_table(series: EggSeries, analysis: Analysis, pool_z: bool) -> str:
     table, shared = series.to_frame(), []
+    table.insert(3, "p0 (95%)", [_limits(fit.p0_interval) for fit in series.fits.values()])
     if posteriors := analysis.series_posteriors:
         rows_of = [posterior_rows(posterior, ["p0", "z"]) for posterior in posteriors.values()]
         for x in ("p0", "z"):
@@ -90,6 +107,7 @@ def _series_table(series: EggSeries, analysis: Analysis, pool_z: bool) -> str:
             f"Posterior {x}: {_spelt(row)}" for x, row in rows_of[0].items() if x not in table
         ]
     first = next(iter(series.fits.values()))
+    variances = " or ".join(dict.fromkeys(fit.variance for fit in series.fits.values()))
     pooled = ", one Z for all" if pool_z else ""
     notes = pd.DataFrame(
         [note.rpartition(": ")[::2] for x in series.samples.values() for note in x.notes],
@@ -100,7 +118,7 @@ def _series_table(series: EggSeries, analysis: Analysis, pool_z: bool) -> str:
         [
             table.reset_index().to_string(index=False, float_format=number),
             "",
-            f"Eggs: {first.model} fit, {first.variance} variance{pooled}. "
+            f"Eggs: {first.model} fit, {variances} variance{pooled}. "
             "p0 is in eggs/m²/day, and z is per day.",
             *shared,
             *(f"{series.by} {name} has no fit: {cause}" for name, cause in series.failed.items()),

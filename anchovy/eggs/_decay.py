@@ -62,16 +62,23 @@ def _off_zero(z: ArrayLike) -> FloatArray:
 
 @dataclass(frozen=True)
 class Rows:
-    """The rows to fit, sorted by ``group``, which counts from 0 with no gap."""
+    """The rows to fit, sorted by ``group`` and then ``tow``. Groups count from 0 with no gap."""
 
     ages: Ages
     eggs: FloatArray
     area: FloatArray
     group: np.ndarray
+    tow: np.ndarray
 
     def by_group(self, values: FloatArray, ufunc: np.ufunc = np.add) -> FloatArray:
         starts = np.searchsorted(self.group, np.arange(self.group[-1] + 1))
         return ufunc.reduceat(values, starts, axis=-1)
+
+    def tow_total(self, values: ArrayLike, ufunc: np.ufunc = np.add) -> FloatArray:
+        """For each row, the total over its tow."""
+        is_first = np.diff(self.tow, prepend=-1) != 0
+        totals = ufunc.reduceat(values * np.ones(is_first.size), np.flatnonzero(is_first), axis=-1)
+        return totals.take(is_first.cumsum() - 1, axis=-1)
 
 
 def fit_decay(
@@ -79,18 +86,23 @@ def fit_decay(
     weights: FloatArray,
     z_start: FloatArray,
     *,
-    least_squares: bool = False,
+    model: str,
     z_fixed: bool = False,
     shape: float = np.inf,
 ) -> tuple[FloatArray, FloatArray]:
     """P₀ (a column for each group) and Z, for each row of ``weights``; NaN with no finite fit.
 
-    The fit is by least squares, or else by the negative binomial's equations with k = ``shape``.
-    It is the first optimum uphill from ``z_start``.
+    Any ``model`` but "nls" and "mean" solves the negative binomial's equations with k = ``shape``.
+    The fit is the first optimum uphill from ``z_start``.
     """
 
+    def profile(weights: FloatArray, z: FloatArray) -> tuple[FloatArray, FloatArray]:
+        if model == "mean":
+            return _mean_of_tows(rows, weights, z)
+        return _profile(rows, weights, z, model == "nls", shape)
+
     def score(z: FloatArray, which: np.ndarray) -> FloatArray:
-        return _profile(rows, weights[which], z, least_squares, shape)[1]
+        return profile(weights[which], z)[1]
 
     with np.errstate(all="ignore"):
         z, everyone = z_start.astype(float), np.arange(z_start.size)
@@ -109,7 +121,7 @@ def fit_decay(
             )
             z = np.where(root.success, root.x, np.nan)
             z[climbing] = np.nan
-        return _profile(rows, weights, z, least_squares, shape)[0], z
+        return profile(weights, z)[0], z
 
 
 def _profile(
@@ -124,7 +136,10 @@ def _profile(
     seen = rows.by_group(weights * rows.eggs)
     level = np.where(seen > 0, seen / rows.by_group(weights * curve), 0)
     mean = level.take(rows.group, axis=1) * curve
-    if np.isfinite(shape):
+    if least_squares:
+        # In the equation for Z, a row counts by its fitted value, its group's level included.
+        weights = weights * level.take(rows.group, axis=1)
+    elif np.isfinite(shape):
         for _ in range(200):
             # The negative binomial's equations are the Poisson's, with each row discounted.
             discount = 1 / (1 + mean / shape)
@@ -138,3 +153,15 @@ def _profile(
         weights = weights / (1 + mean / shape)
     older = np.sum(weights * (mean - rows.eggs) * rows.ages.mean(z[:, None]), axis=1)
     return level * np.exp(-top), older / np.sum(weights * mean, axis=1)
+
+
+def _mean_of_tows(rows: Rows, weights: FloatArray, z: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """As :func:`_profile`, where each tow has its own level, and P₀ is their mean."""
+    log_height = rows.ages.log_survivors(z[:, None])
+    top = rows.tow_total(log_height, np.maximum)
+    curve = np.exp(log_height - top)
+    level = rows.tow_total(rows.eggs) / rows.tow_total(curve)
+    older = np.sum(weights * (level * curve - rows.eggs) * rows.ages.mean(z[:, None]), axis=1)
+    tow_weights = weights / rows.tow_total(1)
+    p0 = rows.by_group(tow_weights * level * np.exp(-top)) / rows.by_group(tow_weights)
+    return p0, older / (weights @ rows.eggs)

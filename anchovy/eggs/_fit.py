@@ -1,6 +1,6 @@
 """The mortality curve of one survey or several, with the covariance of its parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from anchovy.stats import Estimate, resampling
 from anchovy.stats._shape import fit_shape
 
 # Resamples are fitted in batches of about this many cells, to bound the memory.
-_BATCH_CELLS = 200_000
+BATCH_CELLS = 200_000
 # Least squares can have several optima. These starts, per day, look for one when the first fails.
 _OTHER_STARTS = np.array([-3, -1, 0, 0.3, 1, 2, 3, 5, 8, 13, 20, 30, 50.0])
 
@@ -23,8 +23,7 @@ _OTHER_STARTS = np.array([-3, -1, 0, 0.3, 1, 2, 3, 5, 8, 13, 20, 30, 50.0])
 class Curve:
     """A fit with one Z, and a P₀ for each positive stratum of each survey in turn.
 
-    ``tow`` numbers the stations of all the surveys in turn. For the models of density, ``rows``
-    holds eggs per m².
+    For the models of density, ``rows`` holds eggs per m².
     """
 
     surveys: Sequence[EggSamples]
@@ -32,10 +31,27 @@ class Curve:
     given_z: Estimate | None
     rows: Rows
     weight: FloatArray
-    tow: np.ndarray
     p0: FloatArray
     z: float
     shape: float = np.inf
+
+    @property
+    def tow(self) -> np.ndarray:
+        """Each row's tow. The numbers run through the stations of all the surveys in turn."""
+        return self.rows.tow
+
+    def tow_name(self, tow: int) -> str:
+        names = [
+            range(x.in_stratum1.size) if x.station_name is None else x.station_name
+            for x in self.surveys
+        ]
+        return str([name for survey in names for name in survey][tow])
+
+    def groups(self) -> Iterator[tuple[EggSamples, np.ndarray]]:
+        """Each survey, with the places of its strata in ``p0``."""
+        first = 0
+        for samples in self.surveys:
+            yield samples, np.arange(first, first := first + len(samples.stratum_names))
 
     @property
     def mean(self) -> FloatArray:
@@ -49,7 +65,7 @@ class Curve:
             self.rows,
             weights,
             z_start,
-            least_squares=self.model == "nls",
+            model=self.model,
             z_fixed=self.given_z is not None,
             shape=self.shape,
         )
@@ -63,6 +79,13 @@ def fit_curve(surveys: Sequence[EggSamples], model: str, given_z: Estimate | Non
     start = _unfitted(surveys, model, given_z)
     age = start.rows.ages.middle
     spans = start.rows.by_group(age, np.maximum) - start.rows.by_group(age, np.minimum)
+    if given_z is None and all(samples.single_stage for samples in surveys):
+        raise InputError(
+            "each tow has a single stage, which cannot show how fast eggs die. Supply Z from other "
+            "surveys (--z, with --z-se); or give --z 0 for an index that allows for no deaths"
+        )
+    if given_z is None and model == "mean" and (start.rows.tow_total(1) == 1).all():
+        raise InputError("the mean of the tows finds Z within tows, and each has one age; supply Z")
     if given_z is None and not spans.any():
         raise InputError(
             f"column age_days: every row has the single age {age[0]:g}, so the mortality Z cannot "
@@ -73,6 +96,8 @@ def fit_curve(surveys: Sequence[EggSamples], model: str, given_z: Estimate | Non
             f"a fit with standard errors needs {start.p0.size + 2} rows or more; got {age.size}"
         )
 
+    if model == "mean":
+        return _solved(start)
     # The Poisson likelihood has a single peak, which makes it a safe start for the others.
     curve = replace(_solved(replace(start, model="quasipoisson")), model=model)
     if model != "negbin":
@@ -90,7 +115,8 @@ def _unfitted(surveys: Sequence[EggSamples], model: str, given_z: Estimate | Non
     first_group = np.cumsum([0, *(len(x.stratum_names) for x in surveys)])
     first_tow = np.cumsum([0, *(x.in_stratum1.size for x in surveys)])
     group = np.concatenate([first_group[i] + x.stratum[x.station] for i, x in enumerate(surveys)])
-    order = np.argsort(group, kind="stable")
+    tow = np.concatenate([first_tow[i] + x.station for i, x in enumerate(surveys)])
+    order = np.lexsort([tow, group])
 
     def joined(parts: list[np.ndarray]) -> np.ndarray:
         return np.concatenate(parts)[order]
@@ -105,15 +131,14 @@ def _unfitted(surveys: Sequence[EggSamples], model: str, given_z: Estimate | Non
         nightly,
     )
     eggs, area = joined([x.eggs for x in surveys]), joined([x.sampled_area_m2 for x in surveys])
-    if model in ("nls", "density"):
+    if model in ("nls", "density", "mean"):
         eggs, area = eggs / area, np.ones_like(area)
     return Curve(
         surveys,
         model,
         given_z,
-        Rows(ages, eggs, area, group[order]),
+        Rows(ages, eggs, area, group[order], tow[order]),
         joined([x.weight for x in surveys]),
-        joined([first_tow[i] + x.station for i, x in enumerate(surveys)]),
         np.zeros(first_group[-1]),
         given_z.value if given_z else 0.0,
     )
@@ -201,7 +226,7 @@ def resamples(
     if curve.given_z is not None:
         z_start = rng.normal(curve.given_z.value, curve.given_z.se, replicates)
     stations = sum(samples.in_stratum1.size for samples in curve.surveys)
-    batch = max(1, _BATCH_CELLS // max(stations, curve.tow.size))
+    batch = max(1, BATCH_CELLS // max(stations, curve.tow.size))
     results = []
     for start in np.split(z_start, range(batch, replicates, batch)):
         drawn = [_draw_stations(samples, start.size, rng) for samples in curve.surveys]
@@ -219,13 +244,15 @@ def _draw_stations(
 ) -> tuple[FloatArray, FloatArray]:
     """How often each station is drawn, and the positive strata's shares of the area."""
     stratum = samples.stratum
-    if samples.stratum_shares is None:
+    if samples.stratum_shares is None and len(samples.stratum_names) == 1:
+        # The edge of stratum 0 was found by the survey, so its share varies too.
         times = resampling.multiplicities(rng, replicates, stratum.size)
-        members = stratum[:, None] == np.arange(len(samples.stratum_names))
         area = times * samples.station_weight
-        return times, area @ members.astype(float) / area.sum(axis=1, keepdims=True)
-    times = np.empty((replicates, stratum.size))
-    for index in np.unique(stratum):
-        inside = stratum == index
-        times[:, inside] = resampling.multiplicities(rng, replicates, inside.sum())
-    return times, np.tile(samples.stratum_shares, (replicates, 1))
+        return times, (area @ samples.in_stratum1.astype(float) / area.sum(axis=1))[:, None]
+    # Drawing n of a stratum's n tows gives (n − 1) / n of its variance. Drawing n − 1 gives all.
+    times = np.ones((replicates, stratum.size))
+    for index in range(len(samples.stratum_names)):
+        if (tows := np.sum(inside := stratum == index)) > 1:
+            drawn = rng.multinomial(tows - 1, np.full(tows, 1 / tows), replicates)
+            times[:, inside] = drawn * tows / (tows - 1)
+    return times, np.tile(samples.shares, (replicates, 1))

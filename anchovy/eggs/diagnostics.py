@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from anchovy.eggs import _fit
-from anchovy.eggs.production import EggProduction
+from anchovy.eggs.result import EggProduction
 from anchovy.eggs.samples import EggSamples
 from anchovy.stats import Estimate
+from anchovy.stats.jackknife import jackknife
 
 __all__ = ["binned_means", "influential_tows"]
 
@@ -58,3 +59,11 @@ def influential_tows(
     # A tow that the fit cannot do without comes first.
     order = np.argsort(-rows.change.abs().fillna(np.inf).to_numpy())
     return rows.iloc[order[:tows]].rename_axis("station")
+
+
+def paired_ratio(first: EggProduction, second: EggProduction) -> Estimate:
+    """The ratio of two jackknife fits' P₀ on the same tows, with its own jackknife error."""
+    assert first.refits is not None and second.refits is not None
+    left_out = (first.refits.p0 / second.refits.p0).to_numpy()
+    stratum = first.refits.stratum.to_numpy()
+    return jackknife(first.p0.value / second.p0.value, left_out, stratum, log=True)

@@ -1,66 +1,23 @@
 """Daily egg production, from the fall of egg counts with age."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from anchovy import checks
-from anchovy.checks import FloatArray, egg_doubts
-from anchovy.eggs import _fit
+from anchovy.checks import egg_doubts
+from anchovy.eggs import _fit, _variances
+from anchovy.eggs.result import EggModel, EggProduction, EggVariance
 from anchovy.eggs.samples import EggSamples, prepare_eggs
-from anchovy.eggs.strata import StratumVariance, stratified_production
-from anchovy.errors import InputError
+from anchovy.eggs.strata import StratumVariance
+from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate
 from anchovy.stats.resampling import Seed
-from anchovy.stats.uncertainty import as_estimate, estimates_table
+from anchovy.stats.uncertainty import as_estimate
 
 __all__ = ["EggProduction", "bootstrap_eggs", "egg_production"]
-
-EggModel = Literal["nls", "density", "quasipoisson", "negbin"]
-EggVariance = Literal["model", "cluster", "bootstrap"]
-
-
-@dataclass(frozen=True)
-class EggProduction:
-    """The result of :func:`egg_production`.
-
-    ``p0`` is in eggs/m²/day over the whole survey, and ``stratum1_p0`` over all but stratum 0.
-    ``z`` is the eggs' mortality rate per day, and ``covariance`` is Cov(``p0``, ``z``). Where
-    several strata hold eggs, ``strata`` has the production of each. ``refits`` holds the rows of
-    :func:`bootstrap_eggs` behind a bootstrap variance.
-    """
-
-    p0: Estimate
-    stratum1_p0: Estimate
-    z: Estimate
-    covariance: float
-    model: EggModel
-    variance: EggVariance
-    strata: Mapping[str, Estimate] = field(default_factory=dict, hash=False)
-    refits: pd.DataFrame | None = field(default=None, compare=False, repr=False)
-
-    @property
-    def p0_interval(self) -> tuple[float, float]:
-        """The 95% interval of ``p0``: the percentiles of a bootstrap, and otherwise log-normal."""
-        if self.refits is None:
-            return self.p0.lognormal_interval()
-        return self.refits.p0.quantile(0.025), self.refits.p0.quantile(0.975)
-
-    def predict(self, age_days: ArrayLike) -> FloatArray:
-        """Eggs/m² of one day's spawning that are left outside stratum 0 at the given ages."""
-        return self.stratum1_p0.value * np.exp(-self.z.value * checks.finite("age_days", age_days))
-
-    def _repr_markdown_(self) -> str:
-        rows = {"P₀, whole survey (eggs/m²/day)": self.p0}
-        if self.stratum1_p0 != self.p0:
-            rows["P₀, outside stratum 0"] = self.stratum1_p0
-        rows |= {f"P₀, stratum {name}": p0 for name, p0 in self.strata.items()}
-        title = f"{self.model} fit, {self.variance} variance"
-        return estimates_table(title, rows | {"Z (per day)": self.z})
 
 
 def egg_production(
@@ -77,7 +34,9 @@ def egg_production(
 
     A stage from age a to b, spawned all day, holds P₀ (exp(−Z a) − exp(−Z b)) / Z eggs per m².
     Several strata share one Z. For a table in the paper's layout the defaults are the paper's,
-    ``"nls"`` and ``"model"``. For any other they are ``"density"`` and ``"cluster"``.
+    ``"nls"`` and ``"model"``. For any other they are ``"density"``, or ``"mean"`` for a single
+    stage, and ``"jackknife"``. Where that default jackknife has no answer, ``"cluster"`` takes its
+    place, with a warning.
 
     Parameters
     ----------
@@ -86,22 +45,29 @@ def egg_production(
     model
         ``"nls"`` is the paper's least squares on eggs/m². ``"density"`` solves the quasi-Poisson
         equations on eggs/m². Both weight a tow only by the sea that it stands for.
+        ``"mean"`` averages each tow's own production over the area, so a cold tow's longer stages
+        give it no more weight. Unless Z is supplied, it finds Z from the ages within each tow.
         ``"quasipoisson"`` and ``"negbin"`` model the counts, so a larger sampled area has more
         weight. They are biased where the catch decided how much was sorted.
     variance
         ``"model"`` treats all rows as independent, as the paper does. ``"cluster"`` is a sandwich
-        estimate that lets the rows of a station be correlated. ``"bootstrap"`` is the variance
-        of :func:`bootstrap_eggs`.
+        estimate that lets the rows of a station be correlated. ``"jackknife"`` refits without each
+        tow, within its stratum, and gives the interval P₀ exp(±t s). ``"bootstrap"`` is the
+        variance of :func:`bootstrap_eggs`.
     z_per_day
         A mortality rate to use in place of a fitted one. Its variance is carried into P₀.
     stratum_variance
         The form of equation 5: see :func:`stratified_production`. It has no effect on a survey
-        without a stratum 0, or whose strata's areas were given.
+        without a stratum 0, or whose strata's areas were given. The printed form makes the default
+        variance ``"cluster"``, because resampling has no use for equation 5.
     replicates, seed
         For the bootstrap.
     """
     options = z_per_day, stratum_variance, replicates, seed
-    (result,) = joint_production([as_samples(samples)], model, variance, *options)
+    (result,) = joint_production(
+        [as_samples(samples)], model, variance, *options, may_fall_back=variance is None
+    )
+    doubt_interval(result, supplied=z_per_day is not None)
     return result
 
 
@@ -115,16 +81,16 @@ def bootstrap_eggs(
 ) -> pd.DataFrame:
     """Refit to resamples of the stations: columns ``p0``, ``stratum1_p0`` and ``z``.
 
-    Stations of all strata are drawn together and keep their stratum, so that the strata's shares
-    of the area vary too. Where the areas were given, each stratum is drawn apart. The negative
-    binomial's k stays at its estimate from all the data. The index is the replicate's number, and
-    has a gap where a resample had no fit. Arguments are as in :func:`egg_production`.
+    With one stratum of eggs, its stations and those of stratum 0 are drawn together, so that its
+    share of the area varies too. With several, or where the areas were given, the shares are fixed
+    and n − 1 stations are drawn from each stratum's n. The negative binomial's k stays at its
+    estimate from all the data. The index is the replicate's number, and has a gap where a resample
+    had no fit. Arguments are as in :func:`egg_production`.
     """
-    surveys = [as_samples(samples)]
+    surveys, rng = [as_samples(samples)], np.random.default_rng(seed)
     curve = _fit.fit_curve(surveys, method(surveys, model, None)[0], _supplied(z_per_day))
-    numbers, shares, p0, z = _fit.resamples(curve, replicates, seed)
-    total = np.sum(shares * p0, axis=1)
-    return pd.DataFrame({"p0": total, "stratum1_p0": total / shares.sum(axis=1), "z": z}, numbers)
+    fits = _variances.by_bootstrap(curve, replicates, rng)
+    return _variances.with_development_error(curve, fits, rng)[0].refits
 
 
 def as_samples(samples: EggSamples | pd.DataFrame) -> EggSamples:
@@ -136,16 +102,23 @@ def method(
     model: EggModel | None,
     variance: EggVariance | None,
     stratum_variance: StratumVariance = "textbook",
+    *,
+    pooled: bool = False,
 ) -> tuple[EggModel, EggVariance]:
-    """The model and the variance, with their defaults filled in."""
+    """The model and the variance, with their defaults filled in. A bad pair is refused."""
     plain = all(samples.plain for samples in surveys)
-    model = model or ("nls" if plain else "density")
-    variance = variance or ("model" if plain and model != "density" else "cluster")
+    if model is None:
+        model = "nls" if plain else "mean" if all(x.single_stage for x in surveys) else "density"
+    if variance is None and plain and model not in ("density", "mean") and not pooled:
+        variance = "model"
+    variance = variance or ("cluster" if stratum_variance == "printed" else "jackknife")
     checks.one_of("model", model, get_args(EggModel))
     checks.one_of("variance", variance, get_args(EggVariance))
     checks.one_of("stratum_variance", stratum_variance, get_args(StratumVariance))
-    if variance == "bootstrap" and stratum_variance == "printed":
-        raise InputError("the bootstrap replaces equation 5, so its printed form cannot be used")
+    if variance in ("jackknife", "bootstrap") and stratum_variance == "printed":
+        raise InputError(f"the {variance} replaces equation 5, so its printed form cannot be used")
+    if (model, variance) == ("mean", "model"):
+        raise InputError("the mean of the tows has no model variance; use the jackknife")
     return model, variance
 
 
@@ -157,6 +130,8 @@ def joint_production(
     stratum_variance: StratumVariance,
     replicates: int,
     seed: Seed,
+    *,
+    may_fall_back: bool,
 ) -> list[EggProduction]:
     """Each survey's production, from one fit with one Z."""
     model, variance = method(surveys, model, variance, stratum_variance)
@@ -164,52 +139,45 @@ def joint_production(
     if variance != "model":
         for samples in surveys:
             require_stations(samples, variance)
-    if model in ("quasipoisson", "negbin"):
+    _doubt(curve, variance)
+
+    rng = np.random.default_rng(seed)
+    if variance == "bootstrap":
+        fits = _variances.by_bootstrap(curve, replicates, rng)
+    elif variance == "jackknife":
+        try:
+            fits = _variances.by_jackknife(curve)
+        except FitError as error:
+            if not may_fall_back:
+                raise
+            egg_doubts.no_jackknife(str(error), supplied=curve.given_z is not None)
+            fits = _variances.by_formula(curve, "cluster", stratum_variance)
+    else:
+        fits = _variances.by_formula(curve, variance, stratum_variance)
+    return _variances.with_development_error(curve, fits, rng)
+
+
+def doubt_interval(fit: EggProduction, *, supplied: bool) -> None:
+    """Warn of a jackknife interval that is too wide to use."""
+    if fit.variance == "jackknife":
+        egg_doubts.about_interval(*fit.p0_interval, supplied=supplied)
+
+
+def _doubt(curve: _fit.Curve, variance: EggVariance) -> None:
+    if curve.model in ("quasipoisson", "negbin"):
         egg_doubts.about_counts(curve.rows.eggs, curve.rows.area, curve.mean, curve.tow)
     if (rival := _fit.rival_z(curve)) is not None:
         checks.warn(
             f"least squares has more than one optimum: it gives Z = {curve.z:.3g}, but fits better "
             f"near Z = {rival:g}. A few rich tows are steering it; try the density model"
         )
-    youngest_days = curve.rows.ages.mean(curve.z).min()
-    egg_doubts.about_curve(
-        curve.z, curve.p0.max(), youngest_days, supplied=curve.given_z is not None
-    )
-
-    if variance == "bootstrap":
-        numbers, drawn_shares, drawn_p0, drawn_z = _fit.resamples(curve, replicates, seed)
-    else:
-        matrix = _fit.covariance(curve, clustered=variance == "cluster")
-    results, first, refits = [], 0, None
-    for samples in surveys:
-        own = np.arange(first, first := first + len(samples.stratum_names))
-        share, within = samples.area_fraction, samples.shares / samples.area_fraction
-        value = float(within @ curve.p0[own])
-        if variance == "bootstrap":
-            total = np.sum(drawn_shares[:, own] * drawn_p0[:, own], axis=1)
-            inside = total / drawn_shares[:, own].sum(axis=1)
-            refits = pd.DataFrame({"p0": total, "stratum1_p0": inside, "z": drawn_z}, numbers)
-            stratum1 = Estimate(value, np.var(inside, ddof=1))
-            (p0_variance, covariance), (_, z_variance) = np.cov(total, drawn_z)
-            p0 = Estimate(share * value, p0_variance)
-            # A stratum that a resample missed has no production there, which is not a zero.
-            each = [drawn_p0[drawn_shares[:, i] > 0, i].var(ddof=1) for i in own]
-        else:
-            stratum1 = Estimate(value, max(float(within @ matrix[np.ix_(own, own)] @ within), 0))
-            p0 = stratum1.scaled(share)
-            if samples.stratum_shares is None and not samples.in_stratum1.all():
-                p0 = stratified_production(
-                    stratum1, share, samples.in_stratum1.size, stratum_variance
-                )
-            covariance, z_variance = samples.shares @ matrix[own, -1], matrix[-1, -1]
-            each = list(matrix[own, own])
-        z = curve.given_z or Estimate(curve.z, z_variance)
-        strata = dict(zip(samples.stratum_names, map(Estimate, curve.p0[own], each), strict=True))
-        strata = strata if own.size > 1 else {}
-        results.append(
-            EggProduction(p0, stratum1, z, float(covariance), model, variance, strata, refits)
+    if variance == "model" and len(curve.surveys) > 1:
+        checks.warn(
+            "the model variance takes one scatter for all the surveys, so the errors of the rich "
+            "ones are too small and those of the poor ones too large. Use the jackknife"
         )
-    return results
+    youngest_days, supplied = curve.rows.ages.mean(curve.z).min(), curve.given_z is not None
+    egg_doubts.about_curve(curve.z, curve.p0.max(), youngest_days, supplied=supplied)
 
 
 def require_stations(samples: EggSamples, variance: EggVariance) -> None:

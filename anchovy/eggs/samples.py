@@ -1,7 +1,7 @@
 """From a table of egg counts to the rows that a mortality fit uses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,9 @@ class EggSamples:
         Whether the table has only the paper's layout: aged nights, counted whole, in one stratum.
     notes
         What was left out, or aged beyond the development table, counted by cause.
+    development_cv, retimed
+        The relative error of the development table, and the same tows aged with a table that is
+        slower, and faster, by that much.
     """
 
     age_days: FloatArray
@@ -69,6 +72,8 @@ class EggSamples:
     plain: bool = True
     tows_extrapolated: int = 0
     notes: tuple[str, ...] = ()
+    development_cv: float = 0.0
+    retimed: tuple["EggSamples", ...] = field(default=(), repr=False)
 
     @property
     def weight(self) -> FloatArray:
@@ -92,6 +97,11 @@ class EggSamples:
     def area_fraction(self) -> float:
         """u, the share of the survey's area that is not in stratum 0."""
         return float(self.shares.sum())
+
+    @property
+    def single_stage(self) -> bool:
+        """Whether each tow has only one stage, of a fish that spawns all day."""
+        return not self.nightly and np.unique(self.station).size == self.station.size
 
     def survivors(self, z_per_day: ArrayLike) -> FloatArray:
         """The eggs/m² expected in each row, for each egg/m²/day that is spawned."""
@@ -120,6 +130,7 @@ def prepare_eggs(
     skip_incomplete: bool = False,
     stratum_areas_m2: Mapping[Any, float] | None = None,
     boundary: Any = None,
+    development_cv: float = 0.0,
 ) -> EggSamples:
     """Check a table of egg counts, age them if they are staged, and pick the rows to fit.
 
@@ -155,6 +166,10 @@ def prepare_eggs(
     boundary
         The survey's edge, as corners in degrees (``lon``, ``lat``) or a Shapely polygon. Each tow,
         which then needs a ``lon`` and a ``lat``, is weighted by the sea that is nearest to it.
+    development_cv
+        The relative error of the development table's time scale, such as 0.1. Every fit is then
+        repeated with all the table's ages times exp(±``development_cv``), and its error includes
+        the root mean square of the two changes.
     """
     development = None if development is None else prepare_development(development)
     samples = checked_samples(
@@ -167,6 +182,7 @@ def prepare_eggs(
         skip_incomplete=skip_incomplete,
         stratum_areas_m2=stratum_areas_m2,
         boundary=boundary,
+        development_cv=development_cv,
     )
     warn_of_extrapolation([samples], development)
     return samples
@@ -186,6 +202,29 @@ def warn_of_extrapolation(surveys: list[EggSamples], development: Development | 
 def checked_samples(
     eggs: pd.DataFrame,
     *,
+    development: Development | None,
+    development_cv: float = 0.0,
+    **options: Any,
+) -> EggSamples:
+    """:func:`prepare_eggs`, less the warning that a series gives only once."""
+    if checks.non_negative("development_cv", development_cv) >= 1:
+        raise InputError(f"development_cv must be below 1, as 0.1 for 10%; got {development_cv:g}")
+    samples = _samples(eggs, development=development, **options)
+    if not development_cv:
+        return samples
+    if development is None:
+        raise InputError("development_cv is the error of a development table, and none was given")
+    retimed = []
+    for factor in np.exp([development_cv, -development_cv]):
+        table = replace(development, end_hours=factor * development.end_hours)
+        with checks.collected(), checks.labelled(f"with the table's ages times {factor:.2f}"):
+            retimed.append(_samples(eggs, development=table, **options))
+    return replace(samples, development_cv=development_cv, retimed=tuple(retimed))
+
+
+def _samples(
+    eggs: pd.DataFrame,
+    *,
     min_age_days: float = 0.0,
     max_age_days: float = np.inf,
     spawning_hour: float | None = None,
@@ -195,7 +234,6 @@ def checked_samples(
     stratum_areas_m2: Mapping[Any, float] | None = None,
     boundary: Any = None,
 ) -> EggSamples:
-    """:func:`prepare_eggs`, less the warning that a series gives only once."""
     min_age_days = float(checks.in_units("min_age_days", min_age_days))
     max_age_days = float(checks.in_units("max_age_days", max_age_days))
     if not 0 <= min_age_days < max_age_days:

@@ -10,7 +10,7 @@ from anchovy import checks
 from anchovy.checks import columns
 from anchovy.eggs import production, tows
 from anchovy.eggs.development import Development, prepare_development
-from anchovy.eggs.production import EggModel, EggProduction, EggVariance
+from anchovy.eggs.result import EggModel, EggProduction, EggVariance
 from anchovy.eggs.samples import EggSamples, NothingToFit, checked_samples, warn_of_extrapolation
 from anchovy.eggs.strata import StratumVariance
 from anchovy.errors import AnchovyError, FitError, InputError
@@ -72,7 +72,8 @@ def egg_series(
     pool_z
         Fit one Z to all the surveys, each with its own P₀. The error of that Z is part of each
         P₀'s. No error allows for real differences in Z between the surveys. Under the density
-        model, a survey's say in Z grows with its eggs.
+        model, a survey's say in Z grows with its eggs. The default variance is the jackknife, for
+        any layout.
     development, options
         As in :func:`prepare_eggs`. The other arguments are as in :func:`egg_production`.
     """
@@ -118,23 +119,32 @@ def fit_series(
     if pool_z and z_per_day is not None:
         raise InputError("Z cannot be both pooled and supplied")
     by, samples, failed = series.by, series.samples, dict(series.failed)
-    model, variance = production.method(list(samples.values()), model, variance, stratum_variance)
+    surveys, may_fall_back = list(samples.values()), variance is None
+    model, variance = production.method(surveys, model, variance, stratum_variance, pooled=pool_z)
     settings = model, variance, z_per_day, stratum_variance, replicates, seed
+
+    def fitted(names: list[Any]) -> dict[Any, EggProduction]:
+        together = [samples[name] for name in names]
+        results = production.joint_production(together, *settings, may_fall_back=may_fall_back)
+        return dict(zip(names, results, strict=True))
+
     fits = {}
     if pool_z:
         for name in samples if variance != "model" else []:
             if len(set(samples[name].station)) < 3:
                 failed[name] = f"a {variance} variance needs 3 stations or more"
-        if pooled := {name: samples[name] for name in samples if name not in failed}:
-            results = production.joint_production(list(pooled.values()), *settings)
-            fits = dict(zip(pooled, results, strict=True))
+        if pooled := [name for name in samples if name not in failed]:
+            fits = fitted(pooled)
     else:
         for name in samples:
             with checks.labelled(f"{by} {name}"):
                 try:
-                    (fits[name],) = production.joint_production([samples[name]], *settings)
+                    fits |= fitted([name])
                 except AnchovyError as error:
                     failed[name] = str(error)
+    for name, fit in fits.items():
+        with checks.labelled(f"{by} {name}"):
+            production.doubt_interval(fit, supplied=z_per_day is not None)
     if not fits:
         name, cause = next(iter(failed.items()))
         raise FitError(f"no survey could be fitted. {by} {name}: {cause}")

@@ -50,8 +50,8 @@ def oracle(strata, development):
 
 
 def test_a_pooled_series_and_strata_both_match_statsmodels(groups, strata, development, oracle):
-    series = egg_series(groups, "group", pool_z=True, development=development)
-    stratified = egg_production(prepare_eggs(strata, development=development))
+    series = egg_series(groups, "group", None, "cluster", pool_z=True, development=development)
+    stratified = egg_production(prepare_eggs(strata, development=development), None, "cluster")
     for name, expected in oracle[0].items():
         for p0 in (series.fits[name].p0, stratified.strata[name]):
             assert (p0.value, p0.se) == pytest.approx(expected, rel=1e-5)
@@ -96,7 +96,9 @@ def test_given_areas_set_the_total_and_the_bootstrap_agrees(strata, development,
 
 
 def test_with_z_known_the_total_has_the_textbook_stratified_variance(strata, development):
-    fit = egg_production(prepare_eggs(strata, development=development), z_per_day=0.5)
+    fit = egg_production(
+        prepare_eggs(strata, development=development), None, "cluster", z_per_day=0.5
+    )
     assert fit.p0.variance == pytest.approx(sum(x.variance for x in fit.strata.values()) / 9)
 
 

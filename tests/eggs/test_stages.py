@@ -84,7 +84,7 @@ def test_tows_outside_the_table_are_counted(all_day, development):
 
 def test_every_layout_gives_the_same_fit(all_day, development):
     expected = egg_production(prepare_eggs(all_day, development=development))
-    assert (expected.model, expected.variance) == ("density", "cluster")
+    assert (expected.model, expected.variance) == ("density", "jackknife")
     long = as_long(all_day).sample(frac=1, random_state=1)
     area = long.volume_m3 / long.depth_m
     no_effort = long.drop(columns=["volume_m3", "depth_m"])
@@ -153,7 +153,7 @@ def test_a_share_that_is_in_the_area_already_is_not_applied_twice(reference_eggs
         assert egg_production(folded.assign(fraction_sorted=share)) == egg_production(folded)
     assert egg_production(folded.assign(fraction_sorted=1)) == egg_production(folded)
     apart = egg_production(reference_eggs.assign(fraction_sorted=share))
-    assert apart == egg_production(folded, "density", "cluster")
+    assert apart == egg_production(folded, "density")
 
 
 def test_nights_by_hand():
@@ -204,7 +204,7 @@ def test_the_density_fit_and_its_errors_match_statsmodels(all_day, development):
     stages = stages.assign(eggs_m2=stages.eggs / stages.sampled_area_m2, group=1)
     (p0,), z, errors = fit_by_glm(stages, sm.families.Poisson())
     samples = prepare_eggs(all_day, development=development)
-    fit = egg_production(samples)
+    fit = egg_production(samples, variance="cluster")
     assert (fit.p0.value, fit.z.value) == pytest.approx((p0, z), rel=1e-6)
     assert (fit.p0.cv, fit.z.se) == pytest.approx(errors * np.sqrt(60 / 59), rel=1e-5)
     assert egg_production(samples, variance="bootstrap").p0.se == pytest.approx(fit.p0.se, rel=0.1)

@@ -61,7 +61,17 @@ def assert_kept(now, before, where=""):
 @pytest.mark.parametrize(("commit", "command"), RESULTS)
 def test_released_files_give_the_released_json(run_json, monkeypatch, commit, command):
     monkeypatch.chdir(RELEASED / commit)
-    assert_kept(run_json(*command.split()), RESULTS[commit, command])
+    before = RESULTS[commit, command]
+    first = before[0] if isinstance(before, list) else before
+    if first.get("variance") != "cluster" or "--variance" in command:
+        assert_kept(run_json(*command.split()), before)
+        return
+    # The default variance is now the jackknife. The keys and the estimates stay.
+    assert_kept(run_json(*command.split(), "--variance", "cluster"), before)
+    now = run_json(*command.split())
+    now = now[0] if isinstance(now, list) else now
+    assert now.keys() >= first.keys()
+    assert_kept(now, {key: first[key] for key in first.keys() & {"p0", "z", "biomass_t", "notes"}})
 
 
 @pytest.mark.released

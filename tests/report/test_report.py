@@ -60,7 +60,7 @@ def test_the_function_gives_the_same_analysis(run_json, monkeypatch):
     assert analysis.biomass.value == pytest.approx(run_json("biomass", *WHOLE.split())["biomass_t"])
     resampled = run_json("biomass", *WHOLE.split(), "--variance", "bootstrap", "--replicates", 200)
     assert analysis.methods[1].biomass_t[1:] == pytest.approx(resampled["interval_t"])
-    assert "**Density fit, clustered**" in analysis._repr_markdown_()
+    assert "**Density fit, jackknife**" in analysis._repr_markdown_()
     assert "spawning_hour=22" in analysis.command and "draws" not in analysis.command
 
 

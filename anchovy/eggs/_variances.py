@@ -1,0 +1,163 @@
+"""From a fitted curve to each survey's production, by each kind of variance."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from anchovy.checks import FloatArray
+from anchovy.eggs import _fit, _leave_out
+from anchovy.eggs._fit import Curve
+from anchovy.eggs.result import EggModel, EggProduction, EggVariance
+from anchovy.eggs.samples import EggSamples
+from anchovy.eggs.strata import StratumVariance, stratified_production
+from anchovy.errors import FitError
+from anchovy.stats import Estimate
+from anchovy.stats.jackknife import deviations, jackknife
+
+
+def by_formula(
+    curve: Curve, variance: EggVariance, stratum_variance: StratumVariance
+) -> list[EggProduction]:
+    """The model's own variance, or the sandwich."""
+    if curve.model == "mean":
+        steps = _leave_out.one_step(curve, own_curvature=True)
+        tows = np.bincount(steps.group)[steps.group]
+        moves = np.column_stack([steps.p0 - curve.p0, steps.z - curve.z])
+        matrix = moves.T @ (moves * (tows / (tows - 1))[:, None])
+        from_z = np.append(_moved_by_z(curve), curve.given_z.se if curve.given_z else 0)
+        matrix += np.outer(from_z, from_z)
+    else:
+        matrix = _fit.covariance(curve, clustered=variance == "cluster")
+    results = []
+    for samples, own in curve.groups():
+        share, within = samples.area_fraction, samples.shares / samples.area_fraction
+        variance_inside = float(within @ matrix[np.ix_(own, own)] @ within)
+        inside = Estimate(float(within @ curve.p0[own]), max(variance_inside, 0))
+        p0 = inside.scaled(share)
+        if samples.stratum_shares is None and not samples.in_stratum1.all():
+            p0 = stratified_production(inside, share, samples.in_stratum1.size, stratum_variance)
+        z = curve.given_z or Estimate(curve.z, matrix[-1, -1])
+        covariance = float(samples.shares @ matrix[own, -1])
+        strata = _named(samples, [Estimate(curve.p0[i], matrix[i, i]) for i in own])
+        model = cast(EggModel, curve.model)
+        results.append(EggProduction(p0, inside, z, covariance, model, variance, strata))
+    return results
+
+
+def by_jackknife(curve: Curve) -> list[EggProduction]:
+    """Leave out each tow in turn. The strata keep their areas."""
+    fits = _leave_out.left_out(curve)
+    if not fits.tow.size:
+        raise FitError("a jackknife needs a stratum with eggs that has 2 tows or more")
+    if not (fitted := np.isfinite(fits.p0.sum(axis=1) + fits.z)).all():
+        name = curve.tow_name(fits.tow[np.argmin(fitted)])
+        raise FitError(f"without tow {name} the curve has no fit, so the jackknife has no answer")
+    from_z = _moved_by_z(curve)
+
+    def production(own: np.ndarray, shares: FloatArray) -> Estimate:
+        estimate = jackknife(curve.p0[own] @ shares, fits.p0[:, own] @ shares, fits.group, log=True)
+        return estimate.widened((from_z[own] @ shares) ** 2)
+
+    z = curve.given_z or jackknife(curve.z, fits.z, fits.group, log=False)
+    results = []
+    for samples, own in curve.groups():
+        inside = production(own, samples.shares / samples.area_fraction)
+        p0, without = inside.scaled(samples.area_fraction), fits.p0[:, own] @ samples.shares
+        if curve.given_z is None:
+            moves = p0.value * np.log(without) if without.all() else without
+            covariance = deviations(moves, fits.group) @ deviations(fits.z, fits.group)
+        else:
+            covariance = from_z[own] @ samples.shares * z.se
+        strata = _named(samples, [production(own[[i]], np.ones(1)) for i in range(own.size)])
+        refits = pd.DataFrame({"p0": without, "z": fits.z, "stratum": fits.group}, fits.tow)
+        model = cast(EggModel, curve.model)
+        results.append(
+            EggProduction(p0, inside, z, float(covariance), model, "jackknife", strata, refits)
+        )
+    return results
+
+
+def by_bootstrap(curve: Curve, replicates: int, rng: np.random.Generator) -> list[EggProduction]:
+    """Resample the stations."""
+    numbers, shares, drawn_p0, drawn_z = _fit.resamples(curve, replicates, rng)
+    results = []
+    for samples, own in curve.groups():
+        value = float(samples.shares / samples.area_fraction @ curve.p0[own])
+        total = np.sum(shares[:, own] * drawn_p0[:, own], axis=1)
+        refits = pd.DataFrame(
+            {"p0": total, "stratum1_p0": total / shares[:, own].sum(axis=1), "z": drawn_z}, numbers
+        )
+        results.append(
+            EggProduction(
+                Estimate(samples.area_fraction * value, refits.p0.var()),
+                Estimate(value, refits.stratum1_p0.var()),
+                curve.given_z or Estimate(curve.z, refits.z.var()),
+                float(refits.p0.cov(refits.z)),
+                cast(EggModel, curve.model),
+                "bootstrap",
+                _named(samples, [Estimate(curve.p0[i], drawn_p0[:, i].var(ddof=1)) for i in own]),
+                refits,
+            )
+        )
+    return results
+
+
+def with_development_error(
+    curve: Curve, fits: list[EggProduction], rng: np.random.Generator
+) -> list[EggProduction]:
+    """Add the error of the development table, measured by refitting with it slower and faster."""
+    if not all(samples.retimed for samples in curve.surveys):
+        return fits
+    slower, faster = (
+        _fit.fit_curve([x.retimed[i] for x in curve.surveys], curve.model, curve.given_z)
+        for i in (0, 1)
+    )
+
+    def response(slow: float, fast: float) -> float:
+        return float(np.copysign(np.sqrt((slow**2 + fast**2) / 2), slow - fast))
+
+    def log_response(own: np.ndarray, shares: FloatArray) -> float:
+        slow, fast, now = (x.p0[own] @ shares for x in (slower, faster, curve))
+        return response(np.log(slow / now), np.log(fast / now)) if slow * fast * now else 0.0
+
+    def widened(p0: Estimate, log_change: float) -> Estimate:
+        return p0.widened((p0.value * log_change) ** 2)
+
+    in_z, results = response(slower.z - curve.z, faster.z - curve.z), []
+    for (samples, own), fit in zip(curve.groups(), fits, strict=True):
+        in_p0, refits = log_response(own, samples.shares), fit.refits
+        if fit.variance == "bootstrap" and refits is not None:
+            error = rng.normal(size=len(refits))
+            refits = refits.mul(np.exp(in_p0 * error), axis=0).assign(z=refits.z + in_z * error)
+        strata = {
+            name: widened(p0, log_response(own[[i]], np.ones(1)))
+            for i, (name, p0) in enumerate(fit.strata.items())
+        }
+        results.append(
+            replace(
+                fit,
+                p0=widened(fit.p0, in_p0),
+                stratum1_p0=widened(fit.stratum1_p0, in_p0),
+                z=fit.z.widened(in_z**2),
+                covariance=fit.covariance + fit.p0.value * in_p0 * in_z,
+                strata=strata,
+                refits=refits,
+                development_response=(in_p0, in_z),
+            )
+        )
+    return results
+
+
+def _moved_by_z(curve: Curve) -> FloatArray:
+    """How far each P₀ moves for one standard error of a supplied Z."""
+    if curve.given_z is None:
+        return np.zeros(curve.p0.size)
+    nudge = 1e-4
+    p0, _ = curve.refit(np.tile(curve.weight, (2, 1)), curve.z + np.array([nudge, -nudge]))
+    return (p0[0] - p0[1]) / (2 * nudge) * curve.given_z.se
+
+
+def _named(samples: EggSamples, each: list[Estimate]) -> dict[str, Estimate]:
+    return dict(zip(samples.stratum_names, each, strict=True)) if len(each) > 1 else {}
