@@ -25,7 +25,8 @@ _CELLS = ("eggs", "age_days", "duration_days", "sampled_area_m2")
 def egg_model(samples: EggSamples) -> pm.Model:
     """``p0`` in eggs/m²/day over the whole survey, and ``z`` per day, from aged or staged counts.
 
-    Several strata each have their own ``stratum_p0``, and share the rest.
+    Several strata each have their own ``stratum_p0``, and share the rest. The model has no term for
+    the error of the development table.
     """
     samples = as_samples(samples)
     several = len(samples.stratum_names) > 1
@@ -105,9 +106,12 @@ def egg_data(samples: EggSamples) -> dict[str, np.ndarray]:
     egg_doubts.about_whole_counts(samples.eggs, samples.sampled_area_m2)
     tow, stations = pd.factorize(samples.station)
     place = pd.Series(tow).groupby(tow).cumcount().to_numpy()
-    weight = samples.station_weight[stations]
+    weight = pd.Series(samples.station_weight[stations])
     data = {
-        "tow_weight": weight / weight.mean(),
+        # A stratum's tows count as that many tows, however much sea they stand for.
+        "tow_weight": (
+            weight / weight.groupby(samples.stratum[stations]).transform("mean")
+        ).to_numpy(),
         "area_fraction": np.array(samples.area_fraction),
         "nightly": np.array(float(samples.nightly)),
     }

@@ -26,6 +26,13 @@ __all__ = ["Posterior", "Sampler"]
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
+_AFTER_SLOW_CHAINS = (
+    "Take more draws; if that does not help, the data are too few for this model or do not suit it"
+)
+_AFTER_DIVERGENCES = (
+    "More draws will not cure divergences. Smaller steps may (target_accept=0.99, in Python); or "
+    "else use a simpler model or a firmer prior, such as each survey by itself with a supplied Z"
+)
 
 
 @dataclass(frozen=True)
@@ -181,7 +188,8 @@ class Sampler:
             with suppress(KeyError):  # nutpie does not know of data that the draws do not need
                 compiled = compiled.with_data(**{name: values})
         try:
-            trace = nutpie.sample(
+            # Left to itself, nutpie would answer Ctrl-C with the draws so far.
+            running = nutpie.sample(
                 compiled,
                 draws=draws,
                 tune=tune,
@@ -190,7 +198,13 @@ class Sampler:
                 seed=seed,
                 save_warmup=False,
                 progress_bar=show_progress() if progress is None else progress,
+                blocking=False,
             )
+            try:
+                trace = running.wait()
+            except KeyboardInterrupt:
+                running.cancel()
+                raise
         except RuntimeError as error:
             raise FitError(f"the sampler could not run: {str(error).splitlines()[0]}") from error
         names = [variable.name for variable in self.model.free_RVs + self.model.deterministics]
@@ -198,11 +212,9 @@ class Sampler:
         divergences = int(run.sample_stats["diverging"].sum())
         posterior = Posterior(dataset(trace.posterior)[names], divergences, (run,))
         if posterior.problems:
-            checks.warn(
-                f"do not trust this posterior: {'; '.join(posterior.problems)}. Take more draws; "
-                "if that does not help, the data are too few for this model or do not suit it",
-                ConvergenceWarning,
-            )
+            advice = _AFTER_DIVERGENCES if divergences else _AFTER_SLOW_CHAINS
+            problems = "; ".join(posterior.problems)
+            checks.warn(f"do not trust this posterior: {problems}. {advice}", ConvergenceWarning)
         return posterior
 
     def _checked(self, data: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:

@@ -1,9 +1,12 @@
 """The posteriors that ``--bayes`` gives: the right models for the input, fitted and joined."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+import xarray as xr
 from tqdm import tqdm
 
 from anchovy import checks
@@ -14,7 +17,8 @@ from anchovy.bayes.priors import with_priors
 from anchovy.bayes.sampling import Posterior, Sampler
 from anchovy.bayes.stations import adult_data, adult_model, joined_biomass
 from anchovy.bayes.summaries import summary_model
-from anchovy.eggs import EggSamples
+from anchovy.eggs import EggSamples, egg_production
+from anchovy.errors import ConvergenceWarning
 from anchovy.stats import Estimate
 from anchovy.survey import Factors
 
@@ -40,9 +44,10 @@ def adult_sampler(samples: AdultSamples) -> Sampler:
 def egg_posterior(
     samples: EggSamples, seed: int, draws: int, z: Estimate | None, progress: bool | None = None
 ) -> Posterior:
-    """A supplied ``z`` becomes the prior of Z."""
+    """A supplied ``z`` becomes the prior of Z. Any ``development_cv`` widens the draws."""
     data = egg_data(samples) | _prior(z)
-    return egg_sampler(samples).sample(seed, data, draws=draws, progress=progress)
+    fit = _patiently(egg_sampler(samples), seed, data=data, draws=draws, progress=progress)
+    return _with_development_error(fit, samples, z, seed)
 
 
 def series_posteriors(
@@ -50,11 +55,15 @@ def series_posteriors(
 ) -> dict[Any, Posterior]:
     """Each survey's posterior: by itself, or with its Z drawn from a shared distribution."""
     if pool_z:
-        joint = Sampler(series_model(surveys)).sample(
-            seed, draws=draws, tune=500, target_accept=0.9
-        )
+        sampler = Sampler(series_model(surveys))
+        joint = _patiently(sampler, seed, draws=draws, tune=500, target_accept=0.9)
         kept = joint.draws.drop_dims("stratum")
-        return {name: Posterior(kept.sel(survey=name), joint.divergences) for name in surveys}
+        return {
+            name: _with_development_error(
+                Posterior(kept.sel(survey=name), joint.divergences), samples, None, seed
+            )
+            for name, samples in surveys.items()
+        }
     posteriors = {}
     for name, samples in tqdm(surveys.items(), "Surveys", disable=not show_progress(), leave=False):
         with checks.labelled(name):
@@ -90,6 +99,39 @@ def survey_posterior(
         sampler = Sampler(summary_model(rest, covariances))
         fits.append(sampler.sample(seed + len(fits), draws=draws))
     return joined_biomass(fits, {name: estimate.value for name, estimate in rest.items()})
+
+
+def _patiently(sampler: Sampler, seed: int, **options: Any) -> Posterior:
+    """A fit that diverges is made again with smaller steps, which a command cannot ask for."""
+    with checks.collected() as messages:
+        fit = sampler.sample(seed, **options)
+    if fit.divergences:
+        options |= {"tune": 1000, "target_accept": 0.99}
+        return sampler.sample(seed, **options)
+    for message in messages:
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return fit
+
+
+def _with_development_error(
+    fit: Posterior, samples: EggSamples, z: Estimate | None, seed: int
+) -> Posterior:
+    """Give each draw its own error of the table, whose effect the classical fit measures."""
+    if not samples.development_cv:
+        return fit
+    with checks.collected():
+        classical = egg_production(samples, variance="cluster", z_per_day=z)
+    assert classical.development_response is not None
+    in_log_p0, in_z = classical.development_response
+    # A fitted Z can be near 0, and Z cannot change by more than the ages do.
+    in_log_z = np.clip(in_z / np.median(fit["z"]), -samples.development_cv, samples.development_cv)
+    error = np.random.default_rng([seed, 2]).normal(size=fit.draws["z"].shape)
+    changes = {name: in_log_p0 for name in fit.draws if str(name).endswith("p0")} | {"z": in_log_z}
+    factors = {
+        name: xr.Variable(("chain", "draw"), np.exp(x * error)) for name, x in changes.items()
+    }
+    moved = fit.draws.assign({name: fit.draws[name] * factor for name, factor in factors.items()})
+    return Posterior(moved, fit.divergences)
 
 
 def _prior(z: Estimate | None) -> dict[str, Any]:

@@ -210,6 +210,28 @@ def test_each_stratum_has_its_own_posterior(development):
     assert np.median(posterior["p0"]) == pytest.approx(egg_production(eggs).p0.value, rel=0.25)
 
 
+def test_a_stratums_tows_count_as_that_many_tows(development):
+    tows = simulate_stages(StagedTruth(development, 100, 0.5), 44, 1)
+    tows = tows.assign(stratum=["sparse"] * 4 + ["dense"] * 40, weight=[1, 3] * 22)
+    areas = {"sparse": 1e9, "dense": 1e9}
+    data = egg_data(prepare_eggs(tows, development=development, stratum_areas_m2=areas))
+    np.testing.assert_allclose(data["tow_weight"], [0.5, 1.5] * 22)
+
+
+@samples_the_stations
+def test_the_posterior_takes_the_development_tables_error(development):
+    tows = simulate_stages(StagedTruth(development, 150, 0.5), 60, 1)
+    without, fit = (
+        surveys.egg_posterior(
+            prepare_eggs(tows, development=development, development_cv=cv), 1, 1000, None
+        )
+        for cv in (0, 0.3)
+    )
+    for name in ("p0", "z"):
+        expected = np.hypot(np.log(without[name]).std(), 0.3)
+        assert np.log(fit[name]).std() == pytest.approx(expected, rel=0.1)
+
+
 @pytest.mark.sampling
 def test_a_series_recovers_each_z_and_their_spread(development):
     true_z = 0.5 * np.exp(np.linspace(-0.8, 0.8, 5))

@@ -1,15 +1,17 @@
 """The sampler on models that are not the book's. Runs on PyMC 5 and again on PyMC 6."""
 
+import _thread
 import pickle
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pymc as pm
 import pytest
 
-from anchovy.bayes import Sampler, positive, show_progress, with_priors
-from anchovy.errors import InputError
+from anchovy.bayes import Sampler, positive, show_progress, surveys, with_priors
+from anchovy.errors import ConvergenceWarning, InputError
 
 pytestmark = pytest.mark.filterwarnings("error::anchovy.errors.ConvergenceWarning")
 
@@ -56,3 +58,22 @@ def test_progress_shows_on_a_terminal_unless_it_is_turned_off(monkeypatch):
     assert show_progress()
     monkeypatch.setenv("ANCHOVY_PROGRESS", "0")
     assert not show_progress()
+
+
+@pytest.fixture(scope="module")
+def funnel():
+    with pm.Model() as model:
+        pm.Normal("x", 0, pm.math.exp(pm.Normal("log_sd", 0, 0.4)))
+    return Sampler(model)
+
+
+def test_ctrl_c_stops_the_program_and_leaves_no_half_posterior(funnel):
+    threading.Timer(0.5, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        funnel.sample(1, draws=1_000_000)
+
+
+def test_divergences_get_smaller_steps_and_not_more_draws(funnel):
+    with pytest.warns(ConvergenceWarning, match="More draws will not cure"):
+        funnel.sample(1, target_accept=0.3)
+    assert surveys._patiently(funnel, 1, draws=4000, target_accept=0.3).divergences == 0
