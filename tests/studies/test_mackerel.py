@@ -101,6 +101,9 @@ def test_the_agencys_rule_gives_its_published_index(tows, records):
     index = pd.read_csv(records("dfo_mackerel_eggs/published_index.csv"), index_col="year")
     ratio = (ours / index["DEP.p"]).dropna()
     assert len(ratio) > 30 and ratio.median() == pytest.approx(1, abs=0.05)
+    by_model = results.first_stage(tows).set_index("survey")
+    np.testing.assert_allclose(by_model["mean"].filter(like="T1"), ours, rtol=1e-5)
+    np.testing.assert_allclose(by_model, load_table("mackerel", "first_stage").iloc[:, 1:], 1e-4)
 
 
 def test_least_squares_is_refused_only_where_it_has_no_finite_optimum(tows):

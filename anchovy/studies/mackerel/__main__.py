@@ -29,6 +29,7 @@ with warnings.catch_warnings(action="ignore", category=AnchovyWarning):
     save("surveys", results.describe(tows))
     save("stage_means", results.stage_means(tows))
     save("neighbours", results.neighbours(tows))
+    save("first_stage", results.first_stage(tows))
     save("fits", results.classical_fits(tows))
     posteriors, posterior_halves = posterior_fits(tows)
     save("posteriors", posteriors)

@@ -1,16 +1,20 @@
 """What each method makes of each survey. Every tow of a survey has the same weight."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 from tqdm import tqdm
 
 from anchovy._progress import show_progress
 from anchovy.eggs import (
     Development,
+    EggModel,
     EggSamples,
+    EggSeries,
     egg_production,
     egg_series,
     merge_stages,
@@ -21,6 +25,7 @@ from anchovy.errors import FitError
 from anchovy.papers import data_path
 from anchovy.readers import read_development
 from anchovy.space import distance_km
+from anchovy.stats import Estimate, delta_product
 
 SEED = 1982
 SPLITS, POSTERIOR_SPLITS = 20, 4
@@ -33,12 +38,15 @@ METHODS: dict[str, tuple[Any, Any]] = {
     "density, model variance": ("density", "model"),
     "density": ("density", "cluster"),
     "density, bootstrap": ("density", "bootstrap"),
+    "density, jackknife": ("density", "jackknife"),
+    "mean, jackknife": ("mean", "jackknife"),
 }
 #: ln(hours of stage 1) = a − b ln(°C), as cited in the agency's scripts.
 STAGE_1_CURVES = {"Lockwood": (7.76, 1.61), "Mendiola": (6.90, 1.31)}
 DISTANCE_EDGES_KM = (10, 45, 70, 100, 140, 200, 300)
 
 
+@cache
 def worley() -> Development:
     """The shipped table."""
     return read_development(data_path("templates", "mackerel_development.csv"))
@@ -125,8 +133,16 @@ def classical_fits(tows: pd.DataFrame) -> pd.DataFrame:
     )
     for name, development in other_curves().items():
         series[name] = egg_series(merged, "survey", development=development)
-    frames = {name: x.to_frame().drop(columns="tows") for name, x in series.items()}
+    frames = {name: _with_intervals(x) for name, x in series.items()}
     return pd.concat(frames, names=["method"]).reset_index()
+
+
+def first_stage(tows: pd.DataFrame) -> pd.DataFrame:
+    """Each survey's P₀ from stage 1 alone, with no deaths and the agency's curve, by two models."""
+    rows = stage_ages(merge_stages(tows, {5: 1}), other_curves()["Lockwood"]).query("stage == '1'")
+    models: list[EggModel] = ["density", "mean"]
+    p0 = {x: egg_series(rows, "survey", x, "cluster", z_per_day=0).to_frame().p0 for x in models}
+    return pd.DataFrame(p0).reset_index()
 
 
 def halves(tows: pd.DataFrame, splits: int) -> Iterator[tuple[str, list[EggSamples]]]:
@@ -146,29 +162,45 @@ def classical_halves(tows: pd.DataFrame, splits: int = SPLITS) -> pd.DataFrame:
         for name, method in METHODS.items():
             try:
                 fits = [egg_production(x, *method, replicates=200, seed=SEED).p0 for x in pair]
-                results.append((survey, name, fits[0].value, fits[0].se, fits[1].value, fits[1].se))
+                results.append((survey, name, *_pair(*fits)))
             except FitError:
-                results.append((survey, name, *[np.nan] * 4))
+                results.append((survey, name, *[np.nan] * 5))
     return tally(results)
 
 
 def tally(results: list[tuple]) -> pd.DataFrame:
-    """How often two halves' P₀ differ by less than 1.96 of their joint standard error.
+    """How often two halves' P₀ differ by less than their joint 95% error.
 
-    ``agreed`` judges that on the log scale, as a log-normal interval does, and ``agreed_linear``
-    on the plain scale. A split with no fit does not agree.
+    A result is a survey, a method, each half's P₀ and standard error, and for a jackknife the
+    degrees of freedom of their ratio. ``agreed`` judges on the log scale, as the intervals do, and
+    ``agreed_linear`` on the plain scale. A split with no fit is ``failed``, and does not agree.
     """
-    x = pd.DataFrame(results, columns=["survey", "method", "a", "a_se", "b", "b_se"])
-    gap = np.log(x.a / x.b).abs()
-    log_se = np.sqrt(np.log1p((x.a_se / x.a) ** 2) + np.log1p((x.b_se / x.b) ** 2))
+    columns = ["survey", "method", "a", "a_se", "b", "b_se", "df"]
+    x = pd.DataFrame([(*row, np.nan)[:7] for row in results], columns=columns)
+    gap, cv_a, cv_b = np.log(x.a / x.b).abs(), x.a_se / x.a, x.b_se / x.b
+    log_se = np.hypot(cv_a, cv_b).where(
+        x.df.notna(), np.sqrt(np.log1p(cv_a**2) + np.log1p(cv_b**2))
+    )
+    errors = np.where(x.df.notna(), stats.t.ppf(0.975, x.df), 1.96)
     outcomes = {
         "splits": 1,
         "failed": gap.isna(),
-        "agreed": gap < 1.96 * log_se,
-        "agreed_linear": (x.a - x.b).abs() < 1.96 * np.hypot(x.a_se, x.b_se),
+        "agreed": gap < errors * log_se,
+        "agreed_linear": (x.a - x.b).abs() < errors * np.hypot(x.a_se, x.b_se),
     }
     groups = x.assign(**outcomes, gap=gap).groupby(["survey", "method"], sort=False)
     return groups[list(outcomes)].sum().assign(median_log_gap=groups.gap.median()).reset_index()
+
+
+def _pair(a: Estimate, b: Estimate) -> tuple[float, ...]:
+    return a.value, a.se, b.value, b.se, delta_product({"a": a}, {"b": b}).df or np.nan
+
+
+def _with_intervals(series: EggSeries) -> pd.DataFrame:
+    frame = series.to_frame().drop(columns="tows")
+    limits = [(*fit.p0_interval, *fit.z_interval) for fit in series.fits.values()]
+    frame[["p0_low", "p0_high", "z_low", "z_high"]] = limits
+    return frame
 
 
 def _density(rows: pd.DataFrame) -> pd.Series:
