@@ -26,17 +26,22 @@ class LeftOut:
 
 
 def left_out(curve: Curve) -> LeftOut:
-    """The fits without each tow. One with no finite fit is NaN."""
+    """The fits without each tow. One with no finite fit is NaN.
+
+    The other n − 1 tows of its group count n / (n − 1) times, so that the group keeps its say in Z.
+    """
     fits = one_step(curve, own_curvature=False)
     level = fits.p0[np.arange(fits.tow.size), fits.group] / curve.p0[fits.group]
     moved = np.abs(level - 1) + np.abs(fits.z - curve.z) * curve.rows.ages.middle.max()
     # In a stratum of a few tows every step is long, and for these two models it is then too rough.
     rough = np.sum(moved > 0.1) if curve.model in ("nls", "negbin") else 0
     strongest = np.argsort(-np.nan_to_num(moved, nan=np.inf))[: max(_REFITTED, rough)]
-    batch = max(1, BATCH_CELLS // curve.tow.size)
+    batch, tows = max(1, BATCH_CELLS // curve.tow.size), np.bincount(fits.group)
     for chosen in np.split(strongest, range(batch, strongest.size, batch)):
         if chosen.size:
-            weights = curve.weight * (curve.tow != fits.tow[chosen, None])
+            group = fits.group[chosen, None]
+            raised = np.where(curve.rows.group == group, tows[group] / (tows[group] - 1), 1)
+            weights = curve.weight * raised * (curve.tow != fits.tow[chosen, None])
             fits.p0[chosen], fits.z[chosen] = curve.refit(weights, np.full(chosen.size, curve.z))
     return fits
 
@@ -48,6 +53,7 @@ def one_step(curve: Curve, *, own_curvature: bool) -> LeftOut:
     """
     tows, first = np.unique(curve.tow, return_index=True)
     group = curve.rows.group[first]
+    group_tows = np.bincount(group)[group]
     level_score, z_score = _scores(curve, 0, 0)[:, tows]
     # Each tow's share of the slopes of the two equations, against its group's level and against Z.
     by_level = (_scores(curve, _NUDGE, 0) - _scores(curve, -_NUDGE, 0))[:, tows] / (2 * _NUDGE)
@@ -60,11 +66,14 @@ def one_step(curve: Curve, *, own_curvature: bool) -> LeftOut:
         # Any other group's level only follows Z, which takes its equation out of the system.
         follows = np.where(curve.p0 > 0, -totals[2] / totals[0], 0)
         profile = totals[3] + totals[1] * follows
-        z_slope = profile.sum() - profile[group] + d - c * b / a
-        z_step = np.zeros(tows.size) if curve.given_z else (z_score - c * level_score / a) / z_slope
+        raised = 1 if own_curvature else group_tows / (group_tows - 1)
+        z_slope = profile.sum() - profile[group] + raised * (d - c * b / a)
+        z_miss = raised * (z_score - c * level_score / a)
+        z_miss -= (raised - 1) * np.bincount(group, z_score)[group]
+        z_step = np.zeros(tows.size) if curve.given_z else z_miss / z_slope
         level_step = np.outer(z_step, follows)
         level_step[np.arange(tows.size), group] = (level_score - b * z_step) / a
-    use = (np.bincount(group)[group] > 1) & (curve.p0[group] > 0)
+    use = (group_tows > 1) & (curve.p0[group] > 0)
     return LeftOut(tows[use], group[use], curve.p0 * (1 + level_step[use]), curve.z + z_step[use])
 
 

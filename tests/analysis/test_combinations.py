@@ -108,8 +108,10 @@ def oracle(case, rows):
     left_out = []
     for tow in np.unique(arrays["tow"]):
         rest = {name: x[arrays["tow"] != tow] for name, x in arrays.items()}
-        levels, other_z, _ = plain_curve(rest, case["model"], case["z"], shape)
         group = arrays["group"][arrays["tow"] == tow][0]
+        others = np.unique(rest["tow"][rest["group"] == group]).size
+        rest["weight"] = rest["weight"] * np.where(rest["group"] == group, 1 + 1 / others, 1)
+        levels, other_z, _ = plain_curve(rest, case["model"], case["z"], shape)
         left_out.append((levels[-shares.size :] @ shares, other_z, group))
     return p0[-shares.size :] @ shares, z, np.transpose(left_out)
 
