@@ -61,8 +61,10 @@ pdf: $(READY)
 bench: $(READY)
 	$(BIN)/python tests/benchmarks.py
 
+# METHOD and SEA each choose a part, as in `make study METHOD="density, jackknife"`.
 study: $(READY)
-	$(BIN)/python -m anchovy.studies.intervals
+	$(BIN)/python -m anchovy.studies.intervals $(if $(METHOD),--method "$(METHOD)") \
+	  $(if $(SEA),--sea "$(SEA)")
 
 posteriors: $(READY)
 	$(BIN)/python -m anchovy.studies.posteriors

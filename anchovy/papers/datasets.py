@@ -15,6 +15,7 @@ import shapely
 
 from anchovy import checks
 from anchovy.errors import InputError
+from anchovy.papers._interval_results import interval_results
 
 __all__ = [
     "PAPERS",
@@ -36,6 +37,7 @@ PAPERS = {
 
 _ROLES = ("exact", "quoted", "unpublished", "derived")
 _UNREADABLE = "unreadable"
+_STUDY_TABLES = ("simulated_methods", "simulated_results", "simulated_intervals")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the data inside the package; a checkout keeps them beside it.
@@ -81,6 +83,8 @@ def load_table(folder: str, name: str) -> pd.DataFrame:
 
     A cell that the paper leaves blank, or that cannot be read in the scan, is NaN.
     """
+    if folder == "interval_study" and name in _STUDY_TABLES:
+        return interval_results(data_path(folder), name)
     return pd.read_csv(data_path(folder, f"{name}.csv"), na_values=[_UNREADABLE])
 
 

@@ -33,6 +33,9 @@ class StagedTruth:
         The ranges from which each tow's temperature and time are drawn.
     most_eggs_sorted
         A catch is halved until its part holds about this many eggs or fewer.
+    doubling_c
+        Production doubles with each rise of this many °C, or halves if it is negative. ``p0`` stays
+        the mean over the range of temperatures.
     """
 
     development: Development
@@ -47,6 +50,7 @@ class StagedTruth:
     tow_hours: tuple[float, float] = (0.0, HOURS_PER_DAY)
     sampled_area_m2: float = 0.5
     most_eggs_sorted: float = np.inf
+    doubling_c: float = np.inf
 
 
 def simulate_stages(
@@ -62,6 +66,9 @@ def simulate_stages(
     # Day −1 is the coming night, whose first eggs may be in the water already.
     days = np.arange(-1, np.ceil(ends.max() * (1 + 4 * truth.development_cv)) + 1)
     spawned = truth.p0 * volume_m3 / _DEPTH_M * checks.non_negative("richness", richness)
+    if np.isfinite(truth.doubling_c):
+        across_the_sea = 2 ** (np.linspace(*truth.temperature_c, 1001) / truth.doubling_c)
+        spawned = spawned * 2 ** (temperature / truth.doubling_c) / across_the_sea.mean()
     spawned = spawned[:, None] * patch_factors(rng, truth.tow_variance, (tows, 1), "gamma")
     spawned = spawned * patch_factors(rng, truth.night_variance, (tows, days.size), "gamma")
     tow, day = np.divmod(np.arange(spawned.size).repeat(rng.poisson(spawned).ravel()), days.size)

@@ -10,7 +10,8 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
     """Bias, error, coverage and width for each setting and method, all relative to the truth.
 
     ``results`` has a row for each simulated survey and method: ``setting``, ``method``, ``truth``,
-    ``estimate``, ``se``, ``low`` and ``high``. A failed fit counts, with NaN, as a miss.
+    ``estimate``, ``se``, ``low`` and ``high``. A failed fit has NaN. It is a miss in
+    ``coverage``, and is left out of ``fitted_coverage``.
     """
     relative = results[["estimate", "se", "low", "high"]].div(results.truth, axis=0)
     groups = relative.assign(
@@ -22,6 +23,8 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
         failed=relative.low.isna(),
     ).groupby([results.setting, results.method], sort=False)
     coverage = groups.covered.mean()
+    fits = groups.size() - groups.failed.sum()
+    of_fits = groups.covered.sum() / fits
     return pd.DataFrame(
         {
             "surveys": groups.size(),
@@ -36,5 +39,7 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
             "too_low": groups.too_low.mean(),
             "too_high": groups.too_high.mean(),
             "median_width": groups.width.median(),
+            "fitted_coverage": of_fits,
+            "fitted_coverage_se": np.sqrt(of_fits * (1 - of_fits) / fits),
         }
     )

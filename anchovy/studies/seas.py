@@ -49,7 +49,7 @@ def seas() -> dict[str, Callable[[np.random.Generator], EggSurvey]]:
     few, eggs = designs["few stations"]
     designs["few stations, high Z"] = few, replace(eggs, z_per_day=0.8)
     nightly = {name: partial(_nightly, *design) for name, design in designs.items()}
-    return {**nightly, "like the mackerel": _like_the_mackerel}
+    return {**nightly, "like the mackerel": _like_the_mackerel, "warm is rich": _warm_is_rich}
 
 
 def mackerel_tows(rng: np.random.Generator) -> tuple[pd.DataFrame, float]:
@@ -85,6 +85,23 @@ def _like_the_mackerel(rng: np.random.Generator) -> EggSurvey:
     tows, p0 = mackerel_tows(rng)
     area_m2 = (1000 * _STATIONS_ACROSS * _SPACING_KM) ** 2
     return EggSurvey(prepare_eggs(tows, development=worley()), p0, MACKEREL["z_per_day"], area_m2)
+
+
+def _warm_is_rich(rng: np.random.Generator) -> EggSurvey:
+    """150 staged tows from 7 to 15 °C, where production doubles with every 5 °C."""
+    p0, z = MACKEREL["p0"], MACKEREL["z_per_day"]
+    sea = StagedTruth(
+        worley(),
+        p0,
+        z,
+        temperature_c=(7, 15),
+        sampled_area_m2=2,
+        most_eggs_sorted=300,
+        doubling_c=5,
+    )
+    return EggSurvey(
+        prepare_eggs(simulate_stages(sea, 150, rng), development=worley()), p0, z, 1e11
+    )
 
 
 @cache

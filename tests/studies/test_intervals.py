@@ -6,10 +6,12 @@ import pytest
 from conftest import samples_the_stations
 
 from anchovy import bayes
+from anchovy.analysis import FitOptions
 from anchovy.errors import FitError
 from anchovy.papers import load_table
 from anchovy.stats import summarise
 from anchovy.studies import intervals
+from anchovy.studies.intervals import methods, storage
 from anchovy.studies.posteriors import check_stored, monte_carlo_moves
 
 KEY = ["setting", "survey", "quantity", "method"]
@@ -17,7 +19,7 @@ KEY = ["setting", "survey", "quantity", "method"]
 
 @pytest.fixture(scope="module")
 def stored():
-    return load_table("interval_study", "simulated_results")
+    return load_table("interval_study", "simulated_methods")
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +33,10 @@ def changed_methods(stored, samplers, names=None):
     before = stored.set_index(KEY).loc[fresh.index]
     method = fresh.index.get_level_values("method")
     is_posterior = method.str.startswith("posterior")
-    # The file holds five digits.
-    same = np.isclose(fresh, before, rtol=1e-4, equal_nan=True).all(axis=1)
+    # The files hold three digits.
+    rounded = fresh.drop(columns="truth").map(lambda x: float(f"{x:.3g}"))
+    same = np.isclose(rounded, before[rounded.columns], rtol=1e-9, equal_nan=True).all(axis=1)
+    same &= np.isclose(fresh.truth, before.truth, rtol=1e-4)
     changed = set(method[~same & ~is_posterior])
 
     # Another processor gives other draws, so a quantile may move by its Monte Carlo error.
@@ -47,9 +51,33 @@ def changed_methods(stored, samplers, names=None):
 
 def test_the_stored_study_is_whole(stored):
     sizes = stored.groupby(["setting", "quantity", "method"]).size()
-    assert len(sizes) == 3 * (5 * 8 + 2) and (sizes == intervals.SURVEYS).all()
-    older_layout = load_table("interval_study", "simulated_intervals")
-    pd.testing.assert_frame_equal(intervals.biomass_only(stored), older_layout, check_dtype=False)
+    is_posterior = sizes.index.get_level_values("method").str.startswith("posterior")
+    assert len(sizes) == 3 * (6 * 10 + 2)
+    assert (sizes == np.where(is_posterior, intervals.POSTERIOR_SURVEYS, intervals.SURVEYS)).all()
+    quoted = load_table("interval_study", "simulated_coverage")
+    pd.testing.assert_frame_equal(storage.summary(stored), quoted, rtol=1e-3, check_dtype=False)
+
+
+def test_released_notebooks_get_their_own_parts():
+    for name, seas, methods_then in [("simulated_intervals", 3, 6), ("simulated_results", 5, 9)]:
+        rows = load_table("interval_study", name)
+        assert rows[["setting", "method", "survey"]].nunique().tolist() == [seas, methods_then, 200]
+
+
+def test_one_method_is_rerun_and_stored_by_itself(tmp_path, monkeypatch):
+    def rows(*chosen):
+        return intervals.one_survey(0, intervals.SEED, None, ["few stations"], chosen)
+
+    both, alone = rows("bootstrap", "density, bootstrap"), rows("density, bootstrap")
+    np.testing.assert_array_equal(both.query("method != 'bootstrap'"), alone)
+    (folder := tmp_path / "interval_study" / "simulated_methods").mkdir(parents=True)
+    monkeypatch.setattr("anchovy.papers.datasets._DATA", tmp_path)
+    storage.store(both)
+    before = {path.name: path.read_bytes() for path in folder.iterdir()}
+    storage.store(alone.assign(se=1.0))
+    changed = [path.name for path in folder.iterdir() if path.read_bytes() != before[path.name]]
+    assert changed == ["density_bootstrap.csv.gz"]
+    assert len(load_table("interval_study", "simulated_methods")) == len(both)
 
 
 @samples_the_stations
@@ -60,9 +88,8 @@ def test_stored_rows_of_every_method_can_be_recomputed(stored, samplers):
 @samples_the_stations
 def test_a_changed_result_is_noticed(stored, samplers, monkeypatch):
     before = intervals.fingerprint()
-    monkeypatch.setitem(
-        intervals._DELTA_METHODS, "textbook delta", ("nls", "cluster", "textbook", True)
-    )
+    clustered = methods.Classical(FitOptions("nls", "cluster"), symmetric=True)
+    monkeypatch.setitem(methods.CLASSICAL, "textbook delta", clustered)
     prior, egg_data = bayes.with_priors(z=(0.3, 0.5)), bayes.egg_data
     monkeypatch.setattr(bayes, "egg_data", lambda eggs: egg_data(eggs) | prior)
     assert changed_methods(stored, samplers, ["few stations"]) == {"textbook delta", "posterior"}
@@ -87,4 +114,5 @@ def test_coverage_counts_a_failed_fit_as_a_miss():
     ).assign(setting="s", method="m", truth=100, se=10)
     row = summarise(results).iloc[0]
     assert (row.coverage, row.coverage_se, row.failed, row.too_high) == (0.5, 0.25, 1, 0.25)
+    assert row.fitted_coverage == pytest.approx(2 / 3)
     assert (row.bias, row.median_width) == pytest.approx((0, 0.4))
