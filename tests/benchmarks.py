@@ -117,6 +117,15 @@ def report():
         print(f"Report on {size:,} tows, spawning hour {hour}: {seconds:.1f} s")
 
 
+def jackknife():
+    development = anchovy.read_development(data_path("templates", "simulated_development.csv"))
+    for size in (1000, 10_000):
+        tows = simulate_stages(StagedTruth(development, 150, 0.4), size, 1)
+        samples = prepare_eggs(tows, development=development)
+        seconds, _ = best_time(lambda samples=samples: anchovy.egg_production(samples))
+        print(f"Jackknife of {size:,} tows, spawning all day: {seconds:.2f} s")
+
+
 def checks(real):
     eggs = simulate_eggs(station_grid(), egg_truth(), seed=1)
     large = pd.concat(eggs.assign(station=eggs.station + f"#{copy}") for copy in range(10))
@@ -207,6 +216,7 @@ if __name__ == "__main__":
     checks(mackerel)
     warnings.simplefilter("ignore", anchovy.errors.AnchovyWarning)
     series(mackerel)
+    jackknife()
     report()
     larval_study()
     repeated_fits()

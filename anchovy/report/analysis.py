@@ -90,7 +90,7 @@ def analyse_survey(
     area_m2
         The whole survey's area, unless a boundary, the strata or the summary give it.
     model, variance
-        The headline, if it is not to be the density fit with a clustered variance.
+        The headline, if it is not to be the density fit with the jackknife.
     by, pool_z
         As in :func:`~anchovy.eggs.egg_series`. The details, and any biomass, are those of the
         table's last survey.

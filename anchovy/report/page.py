@@ -21,7 +21,6 @@ from anchovy.papers import load_table
 from anchovy.plotting import mark_simulated, use_style
 from anchovy.readers import describe_reading
 from anchovy.report import figures
-from anchovy.stats import summarise
 
 _FEW_TOWS = 100
 _UNITS = {
@@ -112,15 +111,17 @@ def _posterior_rows(analysis: Analysis) -> dict[str, Any]:
 def _evidence() -> dict[str, float]:
     """What the book's real and simulated surveys showed of each method."""
     p0 = load_table("mackerel", "fits").pivot(index="survey", columns="method", values="p0")
-    halves = load_table("mackerel", "halves").groupby("method")[["agreed", "splits"]].sum()
-    agreed = halves.agreed / halves.splits
-    study = load_table("interval_study", "simulated_results")
-    simulated = summarise(study.query("quantity == 'p0' and method == 'density, clustered'"))
+    halves = load_table("mackerel", "halves").groupby("method").sum(numeric_only=True)
+    agreed = halves.agreed / (halves.splits - halves.failed)
+    study = load_table("interval_study", "simulated_coverage").query("quantity == 'p0'")
+    coverage = study.fitted_coverage[study.method == "density, jackknife"]
     return {
-        "least_coverage": simulated.coverage.min(),
+        "least_coverage": coverage.min(),
+        "most_coverage": coverage.max(),
+        "seas": len(coverage),
         "surveys": len(p0),
         "least_squares_astray": int((~(p0["least squares"] < 2 * p0.density)).sum()),
         "count_model_share": (p0["quasi-Poisson"] / p0.density).median(),
-        "density_agreed": agreed["density"],
+        "density_agreed": agreed["density, jackknife"],
         "least_squares_agreed": agreed["least squares"],
     }
