@@ -40,7 +40,7 @@ def by_formula(
             p0 = stratified_production(inside, share, samples.in_stratum1.size, stratum_variance)
         z = curve.given_z or Estimate(curve.z, matrix[-1, -1])
         covariance = float(samples.shares @ matrix[own, -1])
-        strata = _named(samples, [Estimate(curve.p0[i], matrix[i, i]) for i in own])
+        strata = _named(samples, list(map(Estimate, curve.p0[own], matrix[own, own])))
         model = cast(EggModel, curve.model)
         results.append(EggProduction(p0, inside, z, covariance, model, variance, strata))
     return results
@@ -86,6 +86,7 @@ def by_bootstrap(curve: Curve, replicates: int, rng: np.random.Generator) -> lis
     for samples, own in curve.groups():
         value = float(samples.shares / samples.area_fraction @ curve.p0[own])
         total = np.sum(shares[:, own] * drawn_p0[:, own], axis=1)
+        each = drawn_p0[:, own].var(axis=0, ddof=1)
         refits = pd.DataFrame(
             {"p0": total, "stratum1_p0": total / shares[:, own].sum(axis=1), "z": drawn_z}, numbers
         )
@@ -97,7 +98,7 @@ def by_bootstrap(curve: Curve, replicates: int, rng: np.random.Generator) -> lis
                 float(refits.p0.cov(refits.z)),
                 cast(EggModel, curve.model),
                 "bootstrap",
-                _named(samples, [Estimate(curve.p0[i], drawn_p0[:, i].var(ddof=1)) for i in own]),
+                _named(samples, list(map(Estimate, curve.p0[own], each))),
                 refits,
             )
         )
