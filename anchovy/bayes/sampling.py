@@ -30,8 +30,8 @@ _AFTER_SLOW_CHAINS = (
     "Take more draws; if that does not help, the data are too few for this model or do not suit it"
 )
 _AFTER_DIVERGENCES = (
-    "More draws will not cure divergences. Smaller steps may (target_accept=0.99, in Python); or "
-    "else use a simpler model or a firmer prior, such as each survey by itself with a supplied Z"
+    "More draws will not cure divergences. Use a simpler model or a firmer prior; for a series, "
+    "fit each survey by itself, with a supplied Z"
 )
 
 
@@ -213,6 +213,8 @@ class Sampler:
         posterior = Posterior(dataset(trace.posterior)[names], divergences, (run,))
         if posterior.problems:
             advice = _AFTER_DIVERGENCES if divergences else _AFTER_SLOW_CHAINS
+            if divergences and target_accept < 0.99:
+                advice += ". Or take smaller steps (target_accept=0.99, in Python)"
             problems = "; ".join(posterior.problems)
             checks.warn(f"do not trust this posterior: {problems}. {advice}", ConvergenceWarning)
         return posterior

@@ -8,7 +8,7 @@ import pymc as pm
 from pytensor.tensor import TensorVariable
 
 from anchovy import checks
-from anchovy.bayes.priors import fraction, positive
+from anchovy.bayes.priors import fraction, positive, positive_along
 from anchovy.biomass import biomass_from_draws, spawning_biomass
 from anchovy.checks import FloatArray
 from anchovy.errors import InputError
@@ -82,14 +82,22 @@ def summary_model(
     uncertain = _uncertain(estimates)
     with pm.Model(coords={"factor": uncertain, "other_factor": uncertain}) as model:
         factors: dict[str, Any] = {name: estimate.value for name, estimate in estimates.items()}
-        for name in uncertain:
+        cholesky = pm.Data("log_cholesky", data["log_cholesky"], dims=("factor", "other_factor"))
+        for place, name in enumerate(uncertain):
             prior, median, sd = PRIORS[name]
-            factors[name] = prior(name, median, sd)
+            if name == "fecundity" and "weight" in uncertain:
+                # A batch that is worked out from the weight can be almost perfectly tied to it.
+                of_weight = cholesky[uncertain.index("weight")]
+                slope = cholesky[place].dot(of_weight) / of_weight.dot(of_weight)
+                trend = slope * pm.math.log(factors["weight"])
+                factors[name] = positive_along(name, median, sd, trend)
+            else:
+                factors[name] = prior(name, median, sd)
 
         pm.MvNormal(
             "log_estimates",
             mu=pm.math.log(pm.math.stack([factors[name] for name in uncertain])),
-            chol=pm.Data("log_cholesky", data["log_cholesky"], dims=("factor", "other_factor")),
+            chol=cholesky,
             observed=pm.Data("log_values", data["log_values"], dims="factor"),
             dims="factor",
         )

@@ -27,6 +27,7 @@ from anchovy.bayes import (
     posterior_biomass,
     predictive_draws,
     production_model,
+    summary_model,
     surveys,
     with_priors,
     years_model,
@@ -38,6 +39,7 @@ from anchovy.larvae import fit_pareto, standing_stock
 from anchovy.papers import Printed, load_table, parker1980
 from anchovy.simulate import StagedTruth, simulate_stages
 from anchovy.stats import Estimate
+from anchovy.survey import gather_factors
 
 pytestmark = pytest.mark.filterwarnings("error::anchovy.errors.ConvergenceWarning")
 TABLE2 = load_table("picquelle1983", "table2")
@@ -322,6 +324,16 @@ def test_each_diagnostic_can_fail():
     assert "2 divergences" in problems(noise, 2)
     assert "R-hat" in problems(noise + np.arange(4)[:, None])
     assert "effective sample size" in problems(noise[:, :50])
+
+
+@pytest.mark.sampling
+def test_a_batch_that_is_tied_to_the_weight_is_sampled_well():
+    adults = adult_parameters(pd.read_csv(TEMPLATES / "simulated_trawls.csv"))
+    factors = gather_factors(Estimate(70, 100), adults, 1e11, None)
+    fit = Sampler(summary_model(factors.estimates, factors.covariances)).sample(1)
+    assert fit.diagnostics.ess_bulk.min() > 2000
+    assert fit["fecundity"].std() == pytest.approx(adults.fecundity.se, rel=0.05)
+    assert np.corrcoef(fit["weight"], fit["fecundity"])[0, 1] > 0.999
 
 
 @pytest.mark.sampling
