@@ -60,9 +60,9 @@ def about_mean_of_tows(ratio: float, low: float, high: float) -> None:
     if abs(ratio - 1) > 0.05 and not low <= 1 <= high:
         warn(
             f"the density fit gives {abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} than "
-            "the mean of the tows, which is more than chance. It gives more weight to a "
-            "cold tow, whose stages last longer, so it is biased where production follows "
-            "temperature. Prefer the mean (--model mean)"
+            "the mean of the tows, which is more than chance. It gives more weight to a cold tow, "
+            "whose stages last longer, so it is biased where production follows temperature. The "
+            "mean (--model mean) has no such bias, and is the one to report"
         )
 
 

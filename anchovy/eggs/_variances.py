@@ -47,7 +47,7 @@ def by_formula(
 
 
 def by_jackknife(curve: Curve) -> list[EggProduction]:
-    """Leave out each tow in turn. The strata keep their areas."""
+    """Leave out each tow in turn. The strata keep their areas, unless the survey found its edge."""
     fits = _leave_out.left_out(curve)
     if not fits.tow.size:
         raise FitError("a jackknife needs a stratum with eggs that has 2 tows or more")
@@ -56,27 +56,52 @@ def by_jackknife(curve: Curve) -> list[EggProduction]:
         raise FitError(f"without tow {name} the curve has no fit, so the jackknife has no answer")
     from_z = _moved_by_z(curve)
 
-    def production(own: np.ndarray, shares: FloatArray) -> Estimate:
-        estimate = jackknife(curve.p0[own] @ shares, fits.p0[:, own] @ shares, fits.group, log=True)
+    def production(own: np.ndarray, shares: FloatArray, refits: pd.DataFrame) -> Estimate:
+        left_out, stratum = refits.p0.to_numpy(), refits.stratum.to_numpy()
+        estimate = jackknife(curve.p0[own] @ shares, left_out, stratum, log=True)
         return estimate.widened((from_z[own] @ shares) ** 2)
 
+    def without(own: np.ndarray, shares: FloatArray) -> pd.DataFrame:
+        columns = {"p0": fits.p0[:, own] @ shares, "z": fits.z, "stratum": fits.group}
+        return pd.DataFrame(columns, fits.tow)
+
     z = curve.given_z or jackknife(curve.z, fits.z, fits.group, log=False)
-    results = []
+    results, first_tow = [], 0
     for samples, own in curve.groups():
-        inside = production(own, samples.shares / samples.area_fraction)
-        p0, without = inside.scaled(samples.area_fraction), fits.p0[:, own] @ samples.shares
+        within, refits = samples.shares / samples.area_fraction, without(own, samples.shares)
+        if samples.edge_was_found:
+            refits = _with_moving_edge(refits, samples, first_tow, curve, own[0])
+        first_tow += samples.in_stratum1.size
+        p0 = production(own, samples.shares, refits)
+        inside = production(own, within, without(own, within))
         if curve.given_z is None:
-            moves = p0.value * np.log(without) if without.all() else without
-            covariance = deviations(moves, fits.group) @ deviations(fits.z, fits.group)
+            moves = p0.value * np.log(refits.p0) if refits.p0.all() else refits.p0
+            parts = (
+                deviations(np.asarray(x), refits.stratum.to_numpy()) for x in (moves, refits.z)
+            )
+            covariance = np.dot(*parts)
         else:
             covariance = from_z[own] @ samples.shares * z.se
-        strata = _named(samples, [production(own[[i]], np.ones(1)) for i in range(own.size)])
-        refits = pd.DataFrame({"p0": without, "z": fits.z, "stratum": fits.group}, fits.tow)
-        model = cast(EggModel, curve.model)
+        whole = np.ones(1)
+        each = [production(one, whole, without(one, whole)) for one in own[:, None]]
+        model, strata = cast(EggModel, curve.model), _named(samples, each)
         results.append(
             EggProduction(p0, inside, z, float(covariance), model, "jackknife", strata, refits)
         )
     return results
+
+
+def _with_moving_edge(
+    refits: pd.DataFrame, samples: EggSamples, first_tow: int, curve: Curve, group: int
+) -> pd.DataFrame:
+    """Leave out the tows of stratum 0 as well, and let each tow take its area with it."""
+    weight, share = samples.station_weight, samples.area_fraction
+    tows = first_tow + np.arange(weight.size)
+    unmoved = {"p0": share * curve.p0[group], "z": curve.z, "stratum": group}
+    refits = pd.concat([refits, pd.DataFrame(unmoved, np.setdiff1d(tows, refits.index))])
+    share_without = (share * weight.sum() - weight * samples.in_stratum1) / (weight.sum() - weight)
+    refits.loc[tows, "p0"] *= share_without / share
+    return refits
 
 
 def by_bootstrap(curve: Curve, replicates: int, rng: np.random.Generator) -> list[EggProduction]:

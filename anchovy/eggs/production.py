@@ -176,6 +176,12 @@ def _doubt(curve: _fit.Curve, variance: EggVariance) -> None:
             "the model variance takes one scatter for all the surveys, so the errors of the rich "
             "ones are too small and those of the poor ones too large. Use the jackknife"
         )
+    sizes = [np.bincount(x.stratum[x.in_stratum1]) for x in curve.surveys]
+    if variance == "bootstrap" and max(np.median(x) for x in sizes) < 5:
+        checks.warn(
+            "with fewer than 5 tows in a stratum, a bootstrap has the right standard error but too "
+            "narrow an interval. Use the jackknife"
+        )
     youngest_days, supplied = curve.rows.ages.mean(curve.z).min(), curve.given_z is not None
     egg_doubts.about_curve(curve.z, curve.p0.max(), youngest_days, supplied=supplied)
 

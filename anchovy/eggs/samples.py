@@ -99,6 +99,12 @@ class EggSamples:
         return float(self.shares.sum())
 
     @property
+    def edge_was_found(self) -> bool:
+        """Whether the tows themselves divide the area between stratum 0 and one stratum of eggs."""
+        designed = self.stratum_shares is not None or len(self.stratum_names) > 1
+        return not designed and not self.in_stratum1.all()
+
+    @property
     def single_stage(self) -> bool:
         """Whether each tow has only one stage, of a fish that spawns all day."""
         return not self.nightly and np.unique(self.station).size == self.station.size
@@ -346,6 +352,8 @@ def _aged(
         rows = tows.catches(eggs)
 
     if ages[0] == "age_days":
+        if spawning_hour is not None:
+            checks.warn("column age_days gives the ages, so the spawning hour has no effect")
         age = columns.numbers(rows, "age_days", zero_ok=True)
     elif ages[0] == "day_class":
         day = columns.numbers(rows, "day_class", zero_ok=True)

@@ -144,7 +144,7 @@ def fit_series(
                     failed[name] = str(error)
     for name, fit in fits.items():
         with checks.labelled(f"{by} {name}"):
-            production.doubt_interval(fit, supplied=z_per_day is not None)
+            production.doubt_interval(fit, supplied=pool_z or z_per_day is not None)
     if not fits:
         name, cause = next(iter(failed.items()))
         raise FitError(f"no survey could be fitted. {by} {name}: {cause}")

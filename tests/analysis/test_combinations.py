@@ -113,7 +113,16 @@ def oracle(case, rows):
         rest["weight"] = rest["weight"] * np.where(rest["group"] == group, 1 + 1 / others, 1)
         levels, other_z, _ = plain_curve(rest, case["model"], case["z"], shape)
         left_out.append((levels[-shares.size :] @ shares, other_z, group))
-    return p0[-shares.size :] @ shares, z, np.transpose(left_out)
+    total = p0[-shares.size :] @ shares
+    if case["strata"] == "with 0":
+        # The last survey's tows, those of stratum 0 too, each take their own area with them.
+        own = tows[tows.year == 2].sort_values("stratum", ascending=False, kind="stable")
+        left_out += [(total, z, left_out[-1][2])] * (own.stratum == "0").sum()
+        for row, name in zip(range(-len(own), 0), own.station, strict=True):
+            rest = own[own.station != name]
+            share = np.average(rest.stratum == "1", weights=rest.weight)
+            left_out[row] = (left_out[row][0] * share / shares[0], *left_out[row][1:])
+    return total, z, np.transpose(left_out)
 
 
 def calls(case, path):
@@ -160,12 +169,13 @@ def test_a_combination(case, development, run, run_json, tmp_path):
     if case["variance"] == "jackknife":
         assert result["p0_interval"] == pytest.approx(p0 * np.exp([-t * log_se, t * log_se]), 1e-4)
         if not case["z"]:
-            z_se, t = plain_jackknife(z_without, group)
+            with_eggs = slice(-6 if case["strata"] == "with 0" else None)
+            z_se, t = plain_jackknife(z_without[with_eggs], group[with_eggs])
             assert result["z_interval"] == pytest.approx([z - t * z_se, z + t * z_se], abs=1e-4)
     elif case["variance"] != "model":
-        # These estimate the same error. One bootstrap also lets the share of stratum 0 vary.
-        free_edge = (case["variance"], case["strata"]) == ("bootstrap", "with 0")
-        assert 0.8 < result["p0_se"] / p0 / log_se < (1.6 if free_edge else 1.2)
+        # These estimate the same error, but the sandwich has none for the share of stratum 0.
+        fixed_edge = (case["variance"], case["strata"]) == ("cluster", "with 0")
+        assert (0.6 if fixed_edge else 0.8) < result["p0_se"] / p0 / log_se < 1.2
 
     analysis = anchovy.analyse_survey(eggs, **keywords)
     assert analysis.headline.p0 == pytest.approx((result["p0"], *result["p0_interval"]))

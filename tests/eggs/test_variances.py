@@ -57,6 +57,16 @@ def test_with_z_known_the_jackknife_is_that_of_a_mean():
     assert fit.p0.df == pytest.approx(exact.p0.df * (fit.p0.cv / log_se) ** 4)
 
 
+def test_a_found_edge_has_the_error_of_a_mean_over_all_the_tows():
+    density = np.r_[np.random.default_rng(2).gamma(9, 10, 20), np.zeros(60)]
+    rows = nights(density[:, None])
+    whole, divided = (
+        egg_production(x, z_per_day=0) for x in (rows, rows.assign(stratum=np.sign(density)))
+    )
+    assert divided.p0_interval == pytest.approx(whole.p0_interval)
+    assert divided.stratum1_p0.cv < divided.p0.cv / 2
+
+
 def test_degrees_of_freedom_pass_to_a_product():
     product = delta_product({"a": Estimate(10, 9, df=5)}, {"b": Estimate(1, 0.16)})
     factor = np.exp(stats.t.ppf(0.975, 5 * (0.5 / 0.3) ** 4) * 0.5)
@@ -87,7 +97,8 @@ def test_the_bootstrap_has_the_stratified_variance_at_two_tows_a_stratum(areas):
     density = np.random.default_rng(3).gamma(4, 10 * stratum)
     samples = prepare_eggs(nights(density[:, None]).assign(stratum=stratum), stratum_areas_m2=areas)
     textbook = np.sqrt(density.reshape(20, 2).var(axis=1, ddof=1).sum() / 2) / 20
-    fit = egg_production(samples, variance="bootstrap", z_per_day=0, replicates=4000)
+    with pytest.warns(AnchovyWarning, match="too narrow an interval"):
+        fit = egg_production(samples, variance="bootstrap", z_per_day=0, replicates=4000)
     assert fit.p0.se == pytest.approx(textbook, rel=0.04)
 
 
