@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from anchovy import checks
 from anchovy.analysis.methods import Interval, Method
 from anchovy.analysis.request import Request
 from anchovy.analysis.result import Analysis
@@ -22,6 +23,7 @@ def with_posterior(result: Analysis, request: Request) -> Analysis:
     except AnchovyError as error:
         if not request.compare:
             raise
+        checks.warn(f"there is no posterior: {error}")
         return replace(result, methods=(*result.methods, Method("Posterior", failure=str(error))))
     assert result.posterior is not None
     return replace(result, methods=(*result.methods, _as_method(result.posterior)))

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from anchovy import checks
 from anchovy.adults.samples import Fecundity
 from anchovy.eggs import Development, EggModel, EggVariance, StratumVariance
 from anchovy.errors import InputError
@@ -24,6 +25,10 @@ class Tables:
     area_m2: float | None = None
     summary_name: str = "summary"
     read: tuple[dict[str, Any], ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.area_m2 is not None:
+            checks.positive("area_m2", self.area_m2)
 
     def name(self, kind: str) -> str:
         """What a message calls the eggs or the adults: their file, if they came from one."""
@@ -78,7 +83,7 @@ class Request:
     draws
         The draws in each chain of a posterior, or None for no posterior.
     compare
-        Try the other methods too, as a report does. A method that fails is then listed with its
+        Try the other methods too, as a report does. One that fails is then listed with its
         cause, and the default is the recommended method even for the paper's layout.
     """
 
@@ -93,5 +98,7 @@ class Request:
     def __post_init__(self) -> None:
         if self.pool_z and self.by is None:
             raise InputError("pool_z needs by")
+        if isinstance(self.fit.seed, int):
+            checks.non_negative("seed", self.fit.seed)
         if self.compare:
             resampling.check_replicates(self.fit.replicates)

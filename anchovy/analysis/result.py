@@ -1,12 +1,13 @@
 """What an analysis found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from anchovy.adults import AdultSamples
 from anchovy.analysis.methods import Method
+from anchovy.analysis.request import Request
 from anchovy.eggs import EggProduction, EggSamples, EggSeries
 from anchovy.stats import ProductEstimate
 from anchovy.survey import Factors
@@ -30,7 +31,8 @@ class Analysis:
     influence
         From :func:`~anchovy.eggs.influential_tows`, when the methods are compared.
     series, survey
-        With ``by``: every survey's fit, and the name of the last, which the rest describes.
+        With ``by``: every survey's fit, and the name of the last that has one, which the rest
+        describes.
     warnings
         Every doubt about the input and the headline.
     """
@@ -52,3 +54,4 @@ class Analysis:
     read: tuple[dict[str, Any], ...] = ()
     seed: int = 0
     command: str = ""
+    request: Request = field(default_factory=Request, repr=False)

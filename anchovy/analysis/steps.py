@@ -8,15 +8,17 @@ from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, prep
 from anchovy.analysis import methods
 from anchovy.analysis.methods import Method, Survey
 from anchovy.analysis.posteriors import with_posterior
-from anchovy.analysis.request import Request, Tables
+from anchovy.analysis.request import AdultOptions, Request, Tables
 from anchovy.analysis.result import Analysis
 from anchovy.checks import egg_doubts
-from anchovy.eggs import EggModel, EggSamples, EggSeries, influential_tows, prepare_eggs
+from anchovy.eggs import EggSamples, EggSeries, influential_tows, prepare_eggs
 from anchovy.eggs.diagnostics import paired_ratio
 from anchovy.eggs.series import fit_series, prepare_series
 from anchovy.errors import FitError
 from anchovy.stats import Estimate
 from anchovy.survey import Factors, gather_factors, survey_area_m2
+
+_DENSITY_AND_MEAN: list[methods.Choice] = [("density", "jackknife"), ("mean", "jackknife")]
 
 
 def analyse(tables: Tables, request: Request) -> Analysis:
@@ -35,6 +37,10 @@ def _classical(tables: Tables, request: Request) -> Analysis:
     eggs, series = _eggs(tables, request)
     adults, parameters = _adults(tables, request)
     factors = _factors(tables, eggs, parameters)
+    if factors is not None and series is not None and series.names[-1] in series.failed:
+        raise FitError(
+            f"the biomass is for the last survey, {series.by} {series.names[-1]}, which has no fit"
+        )
     if eggs is None:
         tried = [methods.by_delta("Summary", None, factors)]
     else:
@@ -65,6 +71,7 @@ def _classical(tables: Tables, request: Request) -> Analysis:
         notes=tuple(note for part in (eggs, adults, factors) if part for note in part.notes),
         read=tables.read,
         seed=request.fit.seed,
+        request=request,
     )
 
 
@@ -88,6 +95,8 @@ def _eggs(tables: Tables, request: Request) -> tuple[EggSamples | None, EggSerie
 
 def _adults(tables: Tables, request: Request) -> tuple[AdultSamples | None, AdultParameters | None]:
     if tables.adults is None:
+        if request.adults != AdultOptions():
+            checks.warn("no adults were given, so their options have no effect")
         return None, None
     with checks.labelled(tables.name("adults")):
         samples = prepare_adults(
@@ -121,7 +130,8 @@ def _methods(
     if series is not None:
         fit = list(series.fits.values())[-1]
         first = methods.from_series(survey, factors, fit, pooled=request.pool_z)
-    elif request.compare:
+    elif request.compare and request.fit.model is request.fit.variance is None:
+        # Only a default may give way to another method.
         first = methods.attempt(survey, factors, survey.fit)
     else:
         first = methods.estimate(survey, factors, survey.fit)
@@ -134,13 +144,17 @@ def _methods(
     ]
     tried = [first, *methods.classical(survey, factors, choices)]
     _compare_with_the_mean(tried)
+    for name in [] if series is None else list(series.fits)[:-1]:
+        assert series is not None
+        earlier = replace(survey, eggs=series.samples[name])
+        with checks.labelled(f"{series.by} {name}"):
+            _compare_with_the_mean(methods.classical(earlier, None, _DENSITY_AND_MEAN))
     return tried
 
 
 def _compare_with_the_mean(tried: list[Method]) -> None:
     fits = {method.name: method.fit for method in tried}
-    models: list[EggModel] = ["density", "mean"]
-    density, mean = (fits.get(methods.name_of((x, "jackknife"))) for x in models)
+    density, mean = (fits.get(methods.name_of(choice)) for choice in _DENSITY_AND_MEAN)
     if density and mean:
         ratio = paired_ratio(density, mean)
         egg_doubts.about_mean_of_tows(ratio.value, *ratio.lognormal_interval(0.99))

@@ -38,7 +38,11 @@ def run(arguments: argparse.Namespace) -> str:
     SurveyAnalysis(**vars(analysis)).to_html(out, arguments.title)
 
     headline = analysis.headline
-    lines = [f"{headline.name}, with 95% intervals:", f"  p0 {spelt(headline.p0)} eggs/m²/day"]
+    survey = f"{arguments.by} {analysis.survey}: " if arguments.by else ""
+    lines = [
+        f"{survey}{headline.name}, with 95% intervals:",
+        f"  p0 {spelt(headline.p0)} eggs/m²/day",
+    ]
     if headline.biomass_t:
         lines.append(f"  biomass {spelt(headline.biomass_t)} t")
     return "\n".join([*lines, f"Wrote {out}"])

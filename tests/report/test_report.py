@@ -85,6 +85,25 @@ def test_a_failed_method_does_not_stop_the_rest(report):
     assert "per day, so P0 is too high" in page.select_one(".warnings").text
 
 
+def test_a_report_refuses_what_the_other_commands_refuse(run, staged, tmp_path, monkeypatch):
+    assert run("template", tmp_path)[0] == 0
+    monkeypatch.chdir(tmp_path)
+    printed = [*WHOLE.split(), "--variance", "bootstrap", "--stratum-variance", "printed"]
+    assert run("report", *printed, "--out", "x.html") == run("biomass", *printed)
+    assert "replaces equation 5" in run("biomass", *printed)[2]
+    empty = staged.assign(**dict.fromkeys(staged.filter(like="stage_"), 0), year=2)
+    pd.concat([staged.assign(year=1), empty]).to_csv("simulated_staged_eggs.csv", index=False)
+    code, _, errors = run("report", *WHOLE.split(), "--by", "year", "--out", "x.html")
+    assert code == 2 and "the last survey, year 2, which has no fit" in errors
+
+
+def test_a_bootstrap_report_has_the_bootstraps_error_in_its_budget(report, run_json):
+    options = f"{WHOLE} --variance bootstrap"
+    result = run_json("biomass", *options.split(), "--replicates", 100)
+    row = report(options).find("th", string="Egg production, P₀ (eggs/m²/day)").parent
+    assert row.select("td")[1].text == f"{result['p0_se']:.3g}"
+
+
 def test_the_users_text_stays_text(report, staged):
     hostile = "<script>alert(1)</script> $\\x$ {{ 7 * 7 }}"
     two = pd.concat(staged.assign(year=f"{hostile}{year}") for year in (1, 2))
