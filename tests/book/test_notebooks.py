@@ -102,7 +102,7 @@ def test_the_models_are_written_and_fitted_in_open_cells(name, likelihoods, bad_
     assert likelihoods <= set(written(lesson))
     assert len(written(whole)) > len(written(lesson)), "no solution changes a model"
     # Only the fit that is shown to go wrong may fail the sampler's checks.
-    assert nbformat.writes(whole).count("Do not trust") == bad_fits
+    assert sum("Do not trust" in str(cell.get("outputs")) for cell in whole.cells) == bad_fits
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
