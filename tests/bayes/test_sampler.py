@@ -2,6 +2,7 @@
 
 import _thread
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -67,7 +68,10 @@ def funnel():
     return Sampler(model)
 
 
-def test_ctrl_c_stops_the_program_and_leaves_no_half_posterior(funnel):
+def test_ctrl_c_stops_the_program_and_leaves_no_half_posterior(funnel, request):
+    # A test run in the background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         funnel.sample(1, draws=1_000_000)

@@ -9,6 +9,7 @@ from anchovy import bayes
 from anchovy.analysis import FitOptions
 from anchovy.errors import FitError
 from anchovy.papers import load_table
+from anchovy.papers._interval_results import interval_results
 from anchovy.stats import summarise
 from anchovy.studies import intervals
 from anchovy.studies.intervals import methods, storage
@@ -71,13 +72,14 @@ def test_one_method_is_rerun_and_stored_by_itself(tmp_path, monkeypatch):
     both, alone = rows("bootstrap", "density, bootstrap"), rows("density, bootstrap")
     np.testing.assert_array_equal(both.query("method != 'bootstrap'"), alone)
     (folder := tmp_path / "interval_study" / "simulated_methods").mkdir(parents=True)
-    monkeypatch.setattr("anchovy.papers.datasets._DATA", tmp_path)
+    monkeypatch.setattr(storage, "data_path", lambda _: folder.parent)
+    monkeypatch.setattr(storage, "load_table", lambda _, x: interval_results(folder.parent, x))
     storage.store(both)
     before = {path.name: path.read_bytes() for path in folder.iterdir()}
     storage.store(alone.assign(se=1.0))
     changed = [path.name for path in folder.iterdir() if path.read_bytes() != before[path.name]]
     assert changed == ["density_bootstrap.csv.gz"]
-    assert len(load_table("interval_study", "simulated_methods")) == len(both)
+    assert len(interval_results(folder.parent, "simulated_methods")) == len(both)
 
 
 @samples_the_stations
