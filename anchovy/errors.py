@@ -11,6 +11,10 @@ class InputError(AnchovyError):
     """A file or an argument cannot be used as it is."""
 
 
+class NothingToFit(InputError):
+    """The table is sound, but has no eggs to fit. In a series this loses only one survey."""
+
+
 class FitError(AnchovyError):
     """The input is valid, but the model cannot be fitted to it."""
 

@@ -14,7 +14,7 @@ from anchovy.checks.arguments import (
     positive,
     same_length,
 )
-from anchovy.checks.messages import collected, labelled, replayed, warn, where
+from anchovy.checks.messages import collected, labelled, refuse_all, replayed, warn, where
 
 __all__ = [
     "FloatArray",
@@ -26,6 +26,7 @@ __all__ = [
     "non_negative",
     "one_of",
     "positive",
+    "refuse_all",
     "replayed",
     "same_length",
     "warn",

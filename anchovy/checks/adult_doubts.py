@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from anchovy.checks.messages import warn
 from anchovy.checks.tables import GAPS, about_table, apart, flag, floats
@@ -36,6 +37,17 @@ def about_ovaries(fish: pd.DataFrame, lacks_free_weight: pd.Series) -> None:
     unused = lacks_free_weight.to_numpy() & (floats(fish, "ovary_weight_g") > 0)
     cause = "is not used, because other fish have ovary_free_weight_g. Give all fish the same one"
     flag(fish, unused, "ovary_weight_g", cause)
+
+
+def about_follicles(day1: int, day2: int) -> None:
+    """Each day's spawning should leave about as many females, if both ages were read in full."""
+    fewer = "day2" if day2 < day1 else "day1"
+    if min(day1, day2) < max(day1, day2) / 3 and stats.binomtest(day2, day1 + day2).pvalue < 0.01:
+        warn(
+            f"column spawning: {day1} females are day1 and {day2} are day2. S is the mean of the "
+            f"two days, so it is too low unless {fewer} was read in full"
+            + (". If it was not, count only day1 (--code spawning:day2=no)" if day2 < day1 else "")
+        )
 
 
 def about_trawls(trawls: pd.DataFrame) -> None:

@@ -6,6 +6,7 @@ The readers index a frame by its line in the file, so the same errors then name 
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,13 +77,14 @@ def numbers(
     blank = frame[column].isna().to_numpy()
     cells = pd.Series(arguments.in_units(f"column {column}", frame[column]))
     values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    refuse(frame, ~blank & ~np.isfinite(values), column, "not a finite number")
-    if not blank_ok:
-        refuse(frame, blank, column, "the value is missing, and a missing value is never a zero")
-    cause = "must not be negative. If it is a code for a missing value, declare it (--missing)"
-    refuse(frame, values < 0, column, cause)
-    if not zero_ok:
-        refuse(frame, values == 0, column, "must be above 0")
+    faults = {
+        "not a finite number": ~blank & ~np.isfinite(values),
+        "the value is missing, and a missing value is never a zero": blank & (not blank_ok),
+        "must not be negative. If it is a code for a missing value, declare it (--missing)": values
+        < 0,
+        "must be above 0": (values == 0) & (not zero_ok),
+    }
+    messages.refuse_all(partial(refuse, frame, bad, column, cause) for cause, bad in faults.items())
     return values
 
 
@@ -90,6 +92,19 @@ def groups(frame: pd.DataFrame, column: str) -> np.ndarray:
     """A column of names, as the integers 0, 1, … in order of first appearance."""
     refuse(frame, frame[column].isna(), column, "the name is missing")
     return pd.factorize(frame[column])[0]
+
+
+def split(frame: pd.DataFrame, by: str | Sequence[str]) -> tuple[str, dict[Any, pd.DataFrame]]:
+    """What ``by`` is called, and the rows of each survey that its column or columns name."""
+    asked = [by] if isinstance(by, str) else list(by)
+    names = [name if name in frame else plain_name(str(name)) for name in asked]
+    require(frame, names)
+    for name in names:
+        groups(frame, name)
+    survey = (
+        frame[names[0]] if len(names) == 1 else frame[names].astype(str).agg(" / ".join, axis=1)
+    )
+    return " / ".join(asked), dict(list(frame.groupby(survey.to_numpy(object), sort=False)))
 
 
 def one_for_each(frame: pd.DataFrame, column: str, station: np.ndarray) -> np.ndarray:

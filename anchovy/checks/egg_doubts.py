@@ -111,6 +111,44 @@ def about_whole_counts(eggs: FloatArray, area: FloatArray) -> None:
     )
 
 
+def about_raised_counts(counts: pd.DataFrame, share: FloatArray, column: str) -> None:
+    """Counts that were multiplied up to the whole catch already, beside the share sorted."""
+    values = counts.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    shares = np.broadcast_to(share[:, None], values.shape)
+    split = (values > 0) & (shares <= 0.5)
+    counted, shares = values[split] * shares[split], shares[split]
+    # A count as counted passes this by chance with a probability of about its share.
+    multiples = np.abs(counted - counted.round()) <= 0.51 * shares + 0.002 * counted
+    if multiples.size and multiples.mean() > 0.95 and np.log(shares + 0.004 * counted).sum() < -10:
+        warn(
+            f"column {column}: the counts of the split catches are all multiples of their split, "
+            "so they seem to have been raised already. If so they are raised twice, and P0 is far "
+            f"too high. Give the counts as counted, or pass that column over (--column {column}=)"
+        )
+
+
+def about_unstaged(unknown: np.ndarray, density: FloatArray) -> None:
+    """``unknown`` marks the tows that have eggs, of which none was staged."""
+    if (share := density[unknown].sum() / density.sum()) > 0.05:
+        warn(
+            f"{share:.0%} of the eggs are in tows that have only unstaged ones ({unknown.sum()} "
+            "tows). They were given the whole survey's mix of stages, so the errors are too small"
+        )
+
+
+def about_left_out(left_out: np.ndarray, counted: FloatArray) -> None:
+    """The tows outside stratum 0: which were left out, and the eggs counted in each, if known."""
+    gone, kept = (counted[x & np.isfinite(counted)] for x in (left_out, ~left_out))
+    risk = "The others stand in for them, so P0 is right only if they were alike"
+    if gone.size >= 3 and kept.size >= 3 and stats.mannwhitneyu(gone, kept).pvalue < 0.002:
+        warn(
+            f"the {left_out.sum()} tows that were left out are unlike the rest: their median count "
+            f"is {np.median(gone):g} eggs, against {np.median(kept):g}. {risk}"
+        )
+    elif left_out.sum() > 0.1 * left_out.size:
+        warn(f"{left_out.sum()} of the {left_out.size} tows to be fitted were left out. {risk}")
+
+
 def folded_share(eggs: pd.DataFrame) -> str:
     """Whether ``sampled_area_m2`` includes ``fraction_sorted``: "surely", "probably" or ""."""
     area, share = floats(eggs, "sampled_area_m2"), floats(eggs, "fraction_sorted")
@@ -132,6 +170,20 @@ def about_folded_share(eggs: pd.DataFrame) -> None:
         warn(
             "column sampled_area_m2 falls in step with fraction_sorted, so it was taken to include "
             "that share already. To be sure, give the area of the whole catch, or only one column"
+        )
+
+
+def about_applied_share(area: FloatArray, share: FloatArray) -> None:
+    """A share that is applied to areas which may hold it already."""
+    if (
+        np.ptp(share)
+        and np.ptp(area)
+        and stats.spearmanr(area, share, alternative="greater").pvalue < 0.005
+    ):
+        warn(
+            "column sampled_area_m2 was multiplied by fraction_sorted, but it is already smaller "
+            "where less was sorted. If it is the area of the part sorted, P0 is far too high: pass "
+            "the share over (--column fraction_sorted=)"
         )
 
 
@@ -214,4 +266,11 @@ def about_stages(rows: pd.DataFrame) -> None:
 def repeated_tows(wide: pd.DataFrame) -> None:
     """A table that should have one row for each tow."""
     cause = "is on an earlier row too, and is taken as another tow. Is it another survey (--by)?"
+    when = ["station", *wide.columns.intersection(["tow_hour"])]
+    if len(when) > 1 and wide.duplicated(when).sum() > wide.station.duplicated().sum() / 2:
+        cause = (
+            "is on an earlier row too, at the same hour, and is taken as another tow. If the rows "
+            "are nets at different depths, P0 is then too low: add up their eggs per m², and give "
+            "one row for each stage of the tow. If a row was repeated, remove it"
+        )
     flag(wide, wide.station.duplicated(), "station", cause)

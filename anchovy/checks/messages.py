@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy.errors import AnchovyError, AnchovyWarning
+from anchovy.errors import AnchovyError, AnchovyWarning, InputError
 
 _ROWS_NAMED = 8
+_BULLET = "\n  - "
 _label: ContextVar[str] = ContextVar("label", default="")
 
 
@@ -35,6 +36,19 @@ def labelled(label: object, *, warnings_too: bool = True) -> Iterator[None]:
         raise type(error)(f"{label}: {error}") from None
     finally:
         _label.reset(token)
+
+
+def refuse_all(steps: Iterable[Callable[[], object]]) -> None:
+    """Run every step, and raise one error that lists what each of them refused."""
+    problems: list[str] = []
+    for step in steps:
+        try:
+            step()
+        except InputError as error:
+            problems += str(error).split(_BULLET)[_BULLET in str(error) :]
+    if problems := list(dict.fromkeys(problems)):
+        heading = [f"{len(problems)} problems:"] if len(problems) > 1 else []
+        raise InputError(_BULLET.join([*heading, *problems]))
 
 
 def where(frame: pd.DataFrame, bad: ArrayLike, column: str, cause: str) -> str:

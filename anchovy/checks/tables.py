@@ -31,7 +31,8 @@ FILL_VALUES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999,
 
 _TOTALS = re.compile(
     r"(?:.*\b(?:grand |sub-? ?)?total(?:s|es|e)?\b.*|sums?|suma|summe|somme|soma|gesamt|means?"
-    r"|averages?|avg|promedio|moyenne|mittelwert)\W*",
+    r"|all|all (?:hauls|trawls|tows|stations)|overall|pooled|todos|tous|alle|averages?"
+    r"|avg|promedio|moyenne|mittelwert)\W*",
     re.IGNORECASE,
 )
 

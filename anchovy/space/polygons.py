@@ -45,6 +45,15 @@ def polygon_areas_m2(
     return shapely.area(_cells(x, y, boundary, degrees)[0])
 
 
+def spanned_m2(lon: FloatArray, lat: FloatArray) -> float | None:
+    """The sea inside the stations' outline, and half a spacing beyond. None if they are in line."""
+    outline = shapely.multipoints(np.column_stack(equal_area_projection(lon, lat)(lon, lat)))
+    outline = outline.convex_hull
+    if lon.size < 8 or not outline.area > 0.01 * outline.length**2:
+        return None
+    return float(outline.buffer(np.sqrt(outline.area / lon.size) / 2).area)
+
+
 def _cells(
     x: ArrayLike, y: ArrayLike, boundary: shapely.Geometry | ArrayLike, degrees: bool
 ) -> tuple[np.ndarray, pyproj.Proj | None]:

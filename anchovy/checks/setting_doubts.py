@@ -1,0 +1,154 @@
+"""Doubts about what an analysis was told, where the data themselves say something else."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from anchovy.checks.arguments import FloatArray
+from anchovy.checks.messages import warn
+from anchovy.checks.tables import floats
+from anchovy.units import HOURS_PER_DAY, M2_PER_KM2
+
+# The units that a header could name, by the last word of our name for the column.
+_OTHER_UNITS = {
+    "eggs_m2": r"(?<![\d.])(?!1 ?_?m)\d[\d.]*_? ?m[23]|m_?3",
+    "m2": r"[ck]m_?2|ft_?2",
+    "m3": r"\b(l|litres?|liters?|ft_?3)\b",
+    "m": r"\b(ft|feet|fathoms?|cm|km)\b",
+    "g": r"\b(kg|mg|lbs?|oz)\b",
+    "hour": r"\b(utc|gmt)\b",
+    "days": r"\b(h|hours?)\b",
+}
+
+
+def about_mapped_unit(name: str, header: str) -> None:
+    """A header that was mapped to one of our names, and names another unit than that one's."""
+    pattern = _OTHER_UNITS.get(name) or _OTHER_UNITS.get(name.rpartition("_")[2])
+    text = header.lower().replace("²", "2").replace("³", "3").replace("_", " ")
+    if not (pattern and (unit := re.search(pattern, text))):
+        return
+    advice = "Nothing is converted, so convert the column"
+    if name == "tow_hour":
+        advice = "Give the spawning hour by that clock too (--spawning-hour)"
+    warn(f"column {header!r} is read as {name}, but its name says {unit[0].strip()}. {advice}")
+
+
+def about_spawning_hour(stages: pd.DataFrame, spawning_hour: float) -> None:
+    """A young egg's age, taken from the time of its tow, says when it was spawned."""
+    start, end = floats(stages, "min_age_days"), floats(stages, "max_age_days")
+    young = (end <= 1) & (end - start <= 0.5) & (floats(stages, "eggs") > 0)
+    if (tow := pd.factorize(stages.station[young])[0]).size == 0 or tow.max() < 14:
+        return
+    spawned_days = (floats(stages, "tow_hour") / HOURS_PER_DAY - (start + end) / 2)[young]
+    # Each tow has one vote, as an arrow on the clock's face that points up for the stated hour.
+    turn = np.exp(2j * np.pi * (spawned_days - spawning_hour / HOURS_PER_DAY))
+    eggs = floats(stages, "eggs")[young]
+    arrows = pd.Series(turn * eggs / np.bincount(tow, eggs)[tow]).groupby(tow).sum().to_numpy()
+    mean, error = arrows.mean(), np.sqrt(np.var(arrows) / arrows.size)
+    if abs(mean) + 2 * error < 0.45:
+        warn(
+            "column tow_hour: the youngest eggs were not spawned at any one hour. Are the times on "
+            "a 12-hour clock, or from several zones? If the times are right, the fish spawns all "
+            "day: give no spawning hour"
+        )
+        return
+    hours_per_radian = HOURS_PER_DAY / (2 * np.pi)
+    off_hours = np.angle(mean) * hours_per_radian
+    # A stage does not say where in its span an egg is, and early deaths tilt that span.
+    allowed_hours = max(2.0, HOURS_PER_DAY * np.mean((end - start)[young]) / 4)
+    if abs(off_hours) > allowed_hours + 3 * hours_per_radian * error / abs(mean):
+        shown = (spawning_hour + off_hours) % HOURS_PER_DAY
+        warn(
+            f"column tow_hour: the youngest eggs were spawned at about {round(shown) % 24}:00 by "
+            f"this clock, and not at {spawning_hour:g}. Are the times in UTC? Give the spawning "
+            "hour by the same clock (--spawning-hour)"
+        )
+
+
+def about_effort(eggs: pd.DataFrame, catch: tuple[str, ...]) -> None:
+    """The water filtered and the depth of a tow, which give the sea that it sampled."""
+    if not {"volume_m3", "depth_m"} <= set(eggs) or catch == ("eggs_m2",):
+        return
+    volume, depth = floats(eggs, "volume_m3"), floats(eggs, "depth_m")
+    if (known := (volume > 0) & (depth > 0)).sum() < 8:
+        return
+    volume, depth = volume[known], depth[known]
+    if "sampled_area_m2" in catch:
+        ratio = floats(eggs, "sampled_area_m2")[known] * depth / volume
+        # The area may hold the share sorted, so the tows that were least split decide.
+        if not 0.8 < (typical := np.nanquantile(ratio, 0.9)) < 1.25:
+            warn(
+                f"column sampled_area_m2 is used, and is about {typical:.3g} times volume_m3 ÷ "
+                "depth_m, which should be the same. If it is the wrong one, pass it over "
+                "(--column sampled_area_m2=)"
+            )
+    elif np.mean(depth > 350) > 0.1 and not np.ptp(np.log(volume)) > np.ptp(np.log(depth)) / 2:
+        warn(
+            f"column depth_m reaches {depth.max():g} m, and the deep tows filtered no more water. "
+            "Is it the depth of the sea bed? It must be the depth that the net reached"
+        )
+
+
+def about_area(area_m2: float, covered_m2: float, given_as: str) -> None:
+    """The survey's area, beside that of the outline around its tows."""
+    if area_m2 > 2 * covered_m2 or area_m2 < covered_m2 / 10:
+        warn(
+            f"{given_as} is {area_m2 / M2_PER_KM2:,.0f} km², but the tows span about "
+            f"{covered_m2 / M2_PER_KM2:,.0f} km². The total is in proportion to that area, so it "
+            "must be the sea that the tows stand for, with no land"
+        )
+
+
+def about_split_factor(header: str, values: FloatArray, counted: FloatArray) -> bool:
+    """A passed-over column that looks like the split of each catch. Returns whether it does."""
+    known = np.isfinite(counted) & ~((values == 0) & (counted == 0))
+    values, counted = np.nan_to_num(values[known], nan=1), counted[known]
+    split = values != 1
+    if split.sum() < 3 or values.min() <= 0 or values.min() < 1 < values.max():
+        return False
+    # A splitter halves a catch, again and again.
+    halvings = np.log2(values[split])
+    is_halved = np.abs(halvings - halvings.round()) < 0.06
+    if is_halved.mean() > 0.65 and np.unique(halvings[is_halved].round()).size >= 3:
+        evidence = "it runs in halves or doubles"
+    elif _is_split_where_rich(counted[split], counted[~split]):
+        evidence = "it differs from 1 just where the catch is rich"
+    else:
+        return False
+    name = "raising_factor" if values.max() > 1 else "fraction_sorted"
+    warn(
+        f"column {header!r} was passed over, but {evidence}, as a split does. "
+        f"If the counts are of the part sorted, map it (--column {name}=HEADER). "
+        f"If they are of the whole catch, say so (--column {name}=)"
+    )
+    return True
+
+
+def _is_split_where_rich(split: FloatArray, whole: FloatArray) -> bool:
+    if whole.size < max(3, 0.1 * split.size) or np.median(split) < 20:
+        return False
+    test = stats.mannwhitneyu(split, whole, alternative="greater")
+    return bool(test.pvalue < 1e-3 and test.statistic > 0.8 * split.size * whole.size)
+
+
+def about_more_eggs(header: str, values: FloatArray, counted: FloatArray) -> None:
+    """A passed-over column of counts that rise and fall with those of the stages."""
+    # Empty tows are left out, because anything that shares the eggs' habitat follows them there.
+    known = (counted > 0) & np.isfinite(values)
+    values, counted = values[known], counted[known]
+    if values.size < 12 or values.min() < 0 or (values % 1).any():
+        return
+    is_total = np.mean(values == counted) > 0.3
+    if is_total or not 0.02 < values.sum() / counted.sum() < 0.9:
+        return
+    if not (np.ptp(values) and np.ptp(counted)):
+        return
+    if (link := stats.spearmanr(values, counted)).pvalue < 1e-4 and link.statistic > 0.5:
+        warn(
+            f"column {header!r} was passed over, but it follows the catch, and would add "
+            f"{values.sum() / counted.sum():.0%} to it. If it holds eggs of this fish that could "
+            "not be staged, map it (--column stage_unstaged=HEADER). If it holds a stage, map it "
+            "to that. If it is neither, say so (--column stage_unstaged=)"
+        )
