@@ -12,6 +12,7 @@ from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, boot
 from anchovy.biomass import biomass_from_draws, spawning_biomass
 from anchovy.checks import limits
 from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs, egg_production
+from anchovy.eggs.strata import doubt_area
 from anchovy.errors import InputError
 from anchovy.stats import Estimate, ProductEstimate, resampling
 from anchovy.stats.uncertainty import Covariances, as_estimate, log_covariance
@@ -104,6 +105,9 @@ def gather_factors(
 
 def survey_area_m2(eggs: EggSamples | None, stated_m2: float | None) -> float | None:
     """The stated area, or else the one that the eggs' strata or boundary give."""
+    if stated_m2:
+        limits.outside("survey area", stated_m2)
+        doubt_area(None if eggs is None else eggs.positions, stated_m2, "the survey's area")
     implied_m2 = None if eggs is None else eggs.area_m2
     if stated_m2 and implied_m2 and abs(stated_m2 / implied_m2 - 1) > 0.02:
         checks.warn(

@@ -131,7 +131,7 @@ def nightly_cohorts(
 
 
 def clock_hours(eggs: pd.DataFrame) -> FloatArray:
-    hours = columns.numbers(eggs, "tow_hour", zero_ok=True)
+    hours = tows.tow_numbers(eggs, "tow_hour", zero_ok=True)
     cause = "must be in decimal hours from 0 to 24: 22.5, not 2230"
     columns.refuse(eggs, hours > HOURS_PER_DAY, "tow_hour", cause)
     return hours

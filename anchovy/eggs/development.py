@@ -1,6 +1,8 @@
 """How old an egg of each stage can be, at the temperature of its tow."""
 
+import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -76,13 +78,24 @@ def prepare_development(table: pd.DataFrame | Development) -> Development:
             f"column end_hours: at {degrees:g} °C the stages do not end one after another, in the "
             f"order {', '.join(hours)}. Give ages since spawning, not durations"
         )
-    if all(stage.isdecimal() for stage in hours) and list(hours) != sorted(hours, key=int):
+    places = [_place(stage) for stage in hours]
+    if all(places) and places != sorted(places):
         raise InputError(
             f"column end_hours: the stages end in the order {', '.join(hours)}. Give ages since "
             "spawning, not durations"
         )
     egg_doubts.about_development(hours.max(axis=None) / HOURS_PER_DAY)
     return Development(tuple(hours), hours.index.to_numpy(), hours.to_numpy())
+
+
+def _place(stage: str) -> tuple[int, str] | tuple[()]:
+    """Where a name such as 2, 2b or iv comes in order, if it says."""
+    if not (parts := re.fullmatch(r"(\d+|[ivx]+)_?([a-h]?)", stage)):
+        return ()
+    if parts[1].isdecimal():
+        return int(parts[1]), parts[2]
+    digits = [{"i": 1, "v": 5, "x": 10}[letter] for letter in parts[1]]
+    return sum(-x if x < after else x for x, after in pairwise([*digits, 0])), parts[2]
 
 
 def stage_name(label: object) -> str:

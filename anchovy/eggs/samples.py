@@ -9,18 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from anchovy import checks
-from anchovy.checks import FloatArray, columns, egg_doubts
-from anchovy.eggs import ageing, strata, tows
+from anchovy.checks import FloatArray, columns, egg_doubts, setting_doubts
+from anchovy.eggs import ageing, description, incomplete, strata, tows
 from anchovy.eggs._decay import Ages
 from anchovy.eggs.development import Development, prepare_development
-from anchovy.errors import InputError
+from anchovy.errors import InputError, NothingToFit
 from anchovy.formatting import markdown_table
 
 __all__ = ["EggSamples", "prepare_eggs"]
-
-
-class NothingToFit(InputError):
-    """The table is sound, but has no eggs to fit. In a series this loses only one survey."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +48,9 @@ class EggSamples:
     development_cv, retimed
         The relative error of the development table, and the same tows aged with a table that is
         slower, and faster, by that much.
+    tows, tows_skipped, stages, spawning_hour
+        The survey as it was understood: each station's effort, density, temperature and hour; the
+        number of incomplete tows that were left out; and how the eggs were aged.
     """
 
     age_days: FloatArray
@@ -74,6 +73,10 @@ class EggSamples:
     notes: tuple[str, ...] = ()
     development_cv: float = 0.0
     retimed: tuple["EggSamples", ...] = field(default=(), repr=False)
+    tows: pd.DataFrame | None = field(default=None, repr=False)
+    tows_skipped: int = 0
+    stages: tuple[str, ...] = ()
+    spawning_hour: float | None = None
 
     @property
     def weight(self) -> FloatArray:
@@ -116,13 +119,15 @@ class EggSamples:
         )
 
     def _repr_markdown_(self) -> str:
-        rows = [
+        rows: list[tuple[str, Any]] = [
             ("Tows", self.in_stratum1.size),
             ("Rows fitted", self.eggs.size),
             ("Eggs in them", round(self.eggs.sum())),
             ("Share of the area outside stratum 0", self.area_fraction),
         ]
-        return markdown_table(["Egg samples", "Value"], rows, self.notes)
+        topics = description.in_words(description.understood([self], self.area_m2))
+        seen = [f"{topic.capitalize()}: {text}" for topic, text in topics.items()]
+        return markdown_table(["Egg samples", "Value"], rows, [*seen, *self.notes])
 
 
 def prepare_eggs(
@@ -149,8 +154,10 @@ def prepare_eggs(
           ``tow_hour``; or a stage's ``min_age_days`` and ``max_age_days``; or ``stage`` and
           ``temperature_c``, where a stage that a tow lacks is a zero.
         - Counts: ``eggs``; or, with a row for each tow, ``stage_1``, ``stage_2`` and so on.
+          Eggs of the stage ``unstaged`` are shared among their tow's stages.
         - Effort: ``sampled_area_m2``, or ``volume_m3`` and ``depth_m``, with ``fraction_sorted``
-          if part of the catch was counted. Or give ``eggs_m2`` in place of count and effort.
+          or ``raising_factor`` if part of the catch was counted. Or
+          give ``eggs_m2`` in place of count and effort.
         - Optional: ``weight``, in proportion to the sea area that the station stands for, and
           ``stratum``, any name, with 0 for the stratum that holds no eggs.
     min_age_days, max_age_days
@@ -166,7 +173,9 @@ def prepare_eggs(
     spawning_spread_hours
         See :func:`nightly_cohorts`.
     skip_incomplete
-        Leave out, and count, the tows that have no temperature or effort.
+        Leave out, and count, the tows that lack a count, a temperature or an hour, or have no
+        effort. The other tows of their stratum take over their area. A tow in stratum 0 needs
+        only its counts.
     stratum_areas_m2
         The area of every stratum, by name. Without it the weights give their shares.
     boundary
@@ -244,40 +253,40 @@ def _samples(
     max_age_days = float(checks.in_units("max_age_days", max_age_days))
     if not 0 <= min_age_days < max_age_days:
         raise InputError(f"the age window {min_age_days:g} to {max_age_days:g} days is not valid")
-    eggs = tows.as_tows(eggs)
+    every_tow = eggs = incomplete.with_stratum0_filled(tows.as_tows(eggs))
     ages, catch = tows.layout(eggs)
-    counts = {}
-    if skip_incomplete and (lacking := tows.incomplete(eggs)).any():
-        if lacking.all():
-            raise NothingToFit("every tow lacks a temperature or an effort")
-        left_out = eggs.station[lacking]
-        is_wide = "stage" in ages and "stage" not in eggs
-        counts["tows with no temperature or effort, left out"] = (
-            left_out.size if is_wide else left_out.nunique()
-        )
-        eggs = eggs[~lacking]
+    skipped = 0
+    if skip_incomplete:
+        eggs, skipped = incomplete.without_incomplete(eggs, spawning_hour is not None)
+    tows.refuse_bad_values(eggs, spawning_hour is not None)
 
     rows = _aged(eggs, ages, development, spawning_hour, spawning_spread_hours)
     station = columns.groups(rows, "station")
     count = columns.numbers(rows, "eggs", zero_ok=True)
-    weight = np.ones(station.max() + 1)
-    if "weight" in rows:
-        weight = columns.numbers(rows, "weight")[columns.one_for_each(rows, "weight", station)]
+    weight = strata.tow_weights(rows, station, boundary)
     stratum, names = strata.station_strata(rows, station)
     has_eggs = (stratum[station] < 0) & (count > 0)
     columns.refuse(rows, has_eggs, "eggs", "stratum 0 holds no eggs, by definition")
     first_rows = rows.iloc[np.unique(station, return_index=True)[1]]
-    shares = area_m2 = None
-    if boundary is not None:
-        weight = strata.polygon_weights_m2(rows, station, boundary)
-        area_m2 = float(weight.sum())
+    if skipped:
+        weight = incomplete.with_whole_areas(weight, stratum, names, every_tow, boundary)
+    shares, area_m2 = None, None if boundary is None else float(weight.sum())
     if stratum_areas_m2 is not None:
         weight, shares, area_m2 = strata.with_areas(weight, stratum, names, stratum_areas_m2)
-    egg_doubts.about_eggs(
-        eggs, [*ages, *catch, *tows.wide_columns(eggs)], spawning_hour is not None
-    )
+    positions = first_rows[["lon", "lat"]] if {"lon", "lat"} <= set(rows) else None
+    if area_m2 is not None:
+        given_as = (
+            "the area inside the boundary" if stratum_areas_m2 is None else "the strata's area"
+        )
+        strata.doubt_area(positions, area_m2, given_as)
+    used = [*ages, *catch, *tows.wide_columns(eggs)]
+    egg_doubts.about_eggs(eggs, used, spawning_hour is not None)
+    setting_doubts.about_effort(eggs, catch)
     if ages[0] in ("age_days", "day_class"):
         egg_doubts.about_nights(rows, station, stratum[station] >= 0, (min_age_days, max_age_days))
+        spawning_hour = (
+            None if ages[0] == "age_days" else 22.0 if spawning_hour is None else spawning_hour
+        )
     elif ages[0] == "min_age_days":
         egg_doubts.about_stages(eggs)
 
@@ -300,7 +309,8 @@ def _samples(
         raise NothingToFit(f"column stratum: {names[index]} has no row inside the age window")
 
     outside = 0 if development is None else np.sum(~development.covers(first_rows.temperature_c))
-    counts |= {
+    counts = {
+        "tows that lack a count, a temperature, an hour or an effort, left out": skipped,
         "rows outside the age window": np.sum(whole & ~fitted),
         "nights still being spawned or partly hatched, left out": np.sum(
             (stratum[station] >= 0) & ~whole
@@ -321,7 +331,7 @@ def _samples(
         stratum_names=names,
         stratum_shares=shares,
         area_m2=area_m2,
-        positions=first_rows[["lon", "lat"]] if {"lon", "lat"} <= set(rows) else None,
+        positions=positions,
         plain=ages[0] in ("age_days", "day_class")
         and catch == tows.CATCHES[0]
         and not tows.needs_share(eggs)
@@ -329,6 +339,10 @@ def _samples(
         and area_m2 is None,
         tows_extrapolated=int(outside),
         notes=tuple(f"{cause}: {number}" for cause, number in counts.items() if number),
+        tows=description.each_tow(eggs, rows, station, spawning_hour is not None),
+        tows_skipped=skipped,
+        stages=() if development is None else development.stages,
+        spawning_hour=spawning_hour,
     )
     single_nights = nightly and (duration[fitted] == 1).all()
     return samples if single_nights else replace(samples, duration_days=duration[fitted])
@@ -365,5 +379,6 @@ def _aged(
         return rows.assign(age_days=(start + end) / 2, duration_days=end - start, whole=True)
     else:
         nights = ageing.nightly_cohorts(rows, spawning_hour, spawning_spread_hours)
+        setting_doubts.about_spawning_hour(rows, spawning_hour)
         return nights.assign(duration_days=nights.nights.astype(float))
     return rows.assign(age_days=age, duration_days=1.0, whole=True)

@@ -1,6 +1,6 @@
 """A series of surveys in one table, each with its own Z or with one for all."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,9 +11,9 @@ from anchovy.checks import columns
 from anchovy.eggs import production, tows
 from anchovy.eggs.development import Development, prepare_development
 from anchovy.eggs.result import EggModel, EggProduction, EggVariance
-from anchovy.eggs.samples import EggSamples, NothingToFit, checked_samples, warn_of_extrapolation
+from anchovy.eggs.samples import EggSamples, checked_samples, warn_of_extrapolation
 from anchovy.eggs.strata import StratumVariance
-from anchovy.errors import AnchovyError, FitError, InputError
+from anchovy.errors import AnchovyError, FitError, InputError, NothingToFit
 from anchovy.formatting import markdown_table
 from anchovy.stats import Estimate
 from anchovy.stats.resampling import Seed
@@ -51,7 +51,7 @@ class EggSeries:
 
 def egg_series(
     eggs: pd.DataFrame,
-    by: str,
+    by: str | Sequence[str],
     model: EggModel | None = None,
     variance: EggVariance | None = None,
     *,
@@ -68,7 +68,8 @@ def egg_series(
     Parameters
     ----------
     by
-        The column that names the survey. A station's name need differ only within a survey.
+        The column that names the survey; or several, whose values are joined by " / ". A station's
+        name need differ only within a survey.
     pool_z
         Fit one Z to all the surveys, each with its own P₀. The error of that Z is part of each
         P₀'s. No error allows for real differences in Z between the surveys. Under the density
@@ -84,15 +85,18 @@ def egg_series(
 
 
 def prepare_series(
-    eggs: pd.DataFrame, by: str, development: Development | pd.DataFrame | None, **options: Any
+    eggs: pd.DataFrame,
+    by: str | Sequence[str],
+    development: Development | pd.DataFrame | None,
+    **options: Any,
 ) -> EggSeries:
     """Each survey's samples, with no fit yet."""
     development = None if development is None else prepare_development(development)
-    eggs = tows.as_tows(eggs)
-    column = by if by in eggs else columns.plain_name(by)
-    columns.require(eggs, [column])
-    columns.groups(eggs, column)
-    surveys = dict(list(eggs.groupby(column, sort=False, observed=True)))
+    by, surveys = columns.split(tows.as_tows(eggs), by)
+    if len(surveys) > 1 and all(
+        "station" in x and x.station.nunique() == 1 for x in surveys.values()
+    ):
+        raise InputError(f"column {by}: each of its {len(surveys)} surveys would have a single tow")
 
     samples, failed = {}, {}
     for name, rows in surveys.items():

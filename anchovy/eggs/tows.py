@@ -1,13 +1,15 @@
 """A laboratory's table of tows, in any of its layouts, as counts with their sampled area."""
 
+import datetime
 import re
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import FloatArray, columns, egg_doubts
+from anchovy.checks import FloatArray, columns, egg_doubts, times
 from anchovy.eggs.development import stage_name
 from anchovy.errors import InputError
 
@@ -21,10 +23,11 @@ AGES = (
     ("stage", "temperature_c"),
 )
 CATCHES = (("eggs", "sampled_area_m2"), ("eggs", "volume_m3", "depth_m"), ("eggs_m2",))
-OPTIONAL = ("fraction_sorted", "weight", "stratum", "tow_hour", "lon", "lat")
+OPTIONAL = ("fraction_sorted", "raising_factor", "weight", "stratum", "tow_hour", "lon", "lat")
 COLUMNS = tuple(dict.fromkeys(["station", *sum(AGES + CATCHES, ()), *OPTIONAL]))
 #: The columns of a wide table, such as ``stage_1``, ``stage_1a`` and ``stage_iv``.
-WIDE = re.compile(r"stage_?(\d+[a-z]?|[ivx]+[ab]?|[a-z]|dead)")
+WIDE = re.compile(r"stage_?(\d+[a-z]?|[ivx]+[ab]?|[a-z]|dead|unstaged)")
+UNSTAGED = "unstaged"
 
 # Where merge_stages keeps the stage that a row was counted in.
 _AS_COUNTED = "stage_as_counted"
@@ -36,8 +39,28 @@ def wide_columns(names: Iterable[object]) -> dict[str, str]:
 
 
 def as_tows(eggs: pd.DataFrame) -> pd.DataFrame:
-    """Any table of eggs as a frame, with our spelling of its headers."""
-    return columns.as_frame(eggs, COLUMNS, WIDE)
+    """Any table of eggs as a frame, with our spelling of its headers, and its share sorted."""
+    eggs = columns.as_frame(eggs, COLUMNS, WIDE)
+    if "tow_hour" in eggs and eggs.tow_hour.dtype.kind in "OM":
+        is_clock = str | datetime.time | datetime.datetime
+        cells = [str(x) if isinstance(x, is_clock) and pd.notna(x) else x for x in eggs.tow_hour]
+        eggs = eggs.assign(tow_hour=times.tow_hours([cells], used=True))
+    if "raising_factor" not in eggs:
+        return eggs
+    share = 1 / columns.numbers(eggs, "raising_factor", blank_ok=True)
+    cause = "must be at least 1: it is the whole catch over the part that was counted"
+    columns.refuse(eggs, share > 1 + 1e-9, "raising_factor", cause)
+    if "fraction_sorted" in eggs:
+        stated = columns.numbers(eggs, "fraction_sorted", blank_ok=True)
+        cause = "is not one over fraction_sorted; give only the column that is right"
+        columns.refuse(eggs, np.abs(share / stated - 1) > 0.05, "raising_factor", cause)
+        share = np.where(np.isnan(stated), share, stated)
+    return eggs.assign(fraction_sorted=np.minimum(share, 1))
+
+
+def is_wide(eggs: pd.DataFrame) -> bool:
+    """Whether the table has a row for each tow, and a column for each stage."""
+    return "stage" in layout(eggs)[0] and "stage" not in eggs
 
 
 def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -50,10 +73,10 @@ def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return (filled or whole or [max(ways, key=lambda way: len(present & set(way)))])[0]
 
     ages = first(AGES)
-    is_wide = "stage" in ages and "stage" not in eggs and wide_columns(eggs)
-    catch = first(CATCHES[:2] if is_wide else CATCHES)
+    wide = "stage" in ages and "stage" not in eggs and wide_columns(eggs)
+    catch = first(CATCHES[:2] if wide else CATCHES)
     needed = ["station", *ages, *catch]
-    if is_wide:
+    if wide:
         needed = [name for name in needed if name not in ("stage", "eggs")]
     columns.require(eggs, needed)
     return ages, catch
@@ -62,7 +85,8 @@ def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
 def merge_stages(eggs: pd.DataFrame, codes: Mapping) -> pd.DataFrame:
     """Count some stages with others, in a long or a wide table: ``{5: 1}`` adds stage 5 to 1.
 
-    A stage that is mapped to ``""`` is not counted at all.
+    A stage that is mapped to ``""`` is not counted at all. Eggs that are mapped to
+    ``"unstaged"`` are shared among the stages of their tow.
     """
     eggs = as_tows(eggs)
     new = {stage_name(old): stage_name(into) for old, into in codes.items()}
@@ -90,18 +114,6 @@ def merge_stages(eggs: pd.DataFrame, codes: Mapping) -> pd.DataFrame:
     return eggs.drop(columns=list(wide)).assign(**merged)
 
 
-def incomplete(eggs: pd.DataFrame) -> np.ndarray:
-    """The rows of every tow that lacks a temperature or part of its effort."""
-    ages, catch = layout(eggs)
-    needed = {"temperature_c"} & set(ages) | set(catch) - {"eggs", "eggs_m2"}
-    if needs_share(eggs):
-        needed.add("fraction_sorted")
-    lacking = eggs.filter(sorted(needed)).isna().any(axis=1)
-    if "stage" in ages and "stage" not in eggs:
-        return lacking.to_numpy()
-    return (lacking | eggs.station.isin(eggs.station[lacking].dropna())).to_numpy()
-
-
 def catches(eggs: pd.DataFrame) -> pd.DataFrame:
     """The table with ``eggs`` and the ``sampled_area_m2`` that they were counted in.
 
@@ -115,12 +127,49 @@ def catches(eggs: pd.DataFrame) -> pd.DataFrame:
     else:
         area = tow_numbers(eggs, "sampled_area_m2")
     if needs_share(eggs):
-        share = tow_numbers(eggs, "fraction_sorted")
-        columns.refuse(eggs, share > 1, "fraction_sorted", "must be at most 1, not a percentage")
+        share = _share(eggs)
+        name = "raising_factor" if "raising_factor" in eggs else "fraction_sorted"
+        if "sampled_area_m2" in catch:
+            egg_doubts.about_applied_share(area, share)
+        egg_doubts.about_raised_counts(eggs.filter(["eggs", *wide_columns(eggs)]), share, name)
         area = area * share
     elif "sampled_area_m2" in catch and "fraction_sorted" in eggs:
         egg_doubts.about_folded_share(eggs)
     return eggs.assign(sampled_area_m2=area)
+
+
+def refuse_bad_values(eggs: pd.DataFrame, by_the_clock: bool) -> None:
+    """Check every column that will be used, and list all that is wrong in one error."""
+    ages, catch = layout(eggs)
+    used = {*ages, *catch, *(wide_columns(eggs) if is_wide(eggs) else []), "weight"}
+    used |= {"tow_hour"} if by_the_clock and "age_days" not in ages else set()
+    steps = [partial(columns.groups, eggs, "station")]
+    for name in (x for x in eggs if x in used - {"stage"}):
+        if name in ("weight", "max_age_days"):
+            steps.append(partial(columns.numbers, eggs, name))
+        elif name.endswith(("_days", "_class")):
+            steps.append(partial(columns.numbers, eggs, name, zero_ok=True))
+        else:
+            zero_ok = name.startswith(("eggs", "stage", "tow_hour"))
+            steps.append(partial(tow_numbers, eggs, name, zero_ok=zero_ok))
+    checks.refuse_all([*steps, *([partial(_share, eggs)] if needs_share(eggs) else [])])
+
+
+def _share(eggs: pd.DataFrame) -> FloatArray:
+    name = "raising_factor" if "raising_factor" in eggs else "fraction_sorted"
+    cause = (
+        f"the value is missing. If a blank means that the whole catch was counted, say so "
+        f"(--code {name}:blank=1). If it was not recorded, leave those tows out "
+        "(--skip-incomplete)"
+    )
+    columns.refuse(eggs, eggs.fraction_sorted.isna(), name, cause)
+    share = columns.numbers(eggs, "fraction_sorted")
+    cause = (
+        "must be at most 1. A split factor, such as 4 for a quarter, is a raising_factor "
+        "(--column raising_factor=HEADER); a percentage must be divided by 100"
+    )
+    columns.refuse(eggs, share > 1, "fraction_sorted", cause)
+    return share
 
 
 def needs_share(eggs: pd.DataFrame) -> bool:
@@ -133,19 +182,54 @@ def needs_share(eggs: pd.DataFrame) -> bool:
     return not (share.isna().all() or (share == 1).all() or egg_doubts.folded_share(eggs))
 
 
-def tow_numbers(eggs: pd.DataFrame, column: str) -> FloatArray:
+def tow_numbers(eggs: pd.DataFrame, column: str, *, zero_ok: bool = False) -> FloatArray:
     """A column that a tow cannot be used without."""
-    cause = "the value is missing. To leave such tows out, use --skip-incomplete (skip_incomplete)"
-    columns.refuse(eggs, eggs[column].isna(), column, cause)
-    return columns.numbers(eggs, column)
+    skip = "To leave such tows out, use --skip-incomplete (skip_incomplete)"
+    missing = f"the value is missing, and a missing value is never a zero. {skip}"
+    is_zero = (eggs[column] == 0) & (column in ("volume_m3", "depth_m", "sampled_area_m2"))
+    rest = eggs[~is_zero.to_numpy(bool, na_value=False)]
+    checks.refuse_all(
+        [
+            partial(columns.refuse, eggs, eggs[column].isna(), column, missing),
+            partial(
+                columns.refuse, eggs, is_zero.fillna(False), column, f"must be above 0. {skip}"
+            ),
+            partial(columns.numbers, rest, column, zero_ok=zero_ok, blank_ok=True),
+        ]
+    )
+    return columns.numbers(eggs, column, zero_ok=zero_ok)
 
 
 def by_stage(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, FloatArray]:
     """A row for each tow, and its counts as tows × ``stages``, from a long or a wide table."""
-    known = f"the development table has the stages {', '.join(stages)}"
-    advice = "Merge it with another (--code stage:5=1, or merge_stages), or add it to that table"
+    each, counts = _counts(eggs, stages if UNSTAGED in stages else (*stages, UNSTAGED))
+    if UNSTAGED in stages or not counts[:, -1].any():
+        return each, counts[:, : len(stages)]
+    counts, unstaged = counts[:, :-1], counts[:, -1]
+    if not counts.any():
+        raise InputError("column stage: every egg is unstaged, so none can be aged")
+    # Staging only part of a tow's eggs is like sorting only part of them, and keeps counts whole.
+    staged = counts.sum(axis=1)
+    share = np.divide(staged, staged + unstaged, out=np.ones_like(staged), where=staged > 0)
+    if (unknown := (staged == 0) & (unstaged > 0)).any():
+        mix = (counts / (each.sampled_area_m2.to_numpy() * share)[:, None]).sum(axis=0)
+        counts[unknown] = np.outer(unstaged[unknown], mix / mix.sum())
+        egg_doubts.about_unstaged(unknown, (staged + unstaged) / each.sampled_area_m2.to_numpy())
+    return each.assign(sampled_area_m2=each.sampled_area_m2 * share), counts
+
+
+def _counts(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, FloatArray]:
+    """As :func:`by_stage`, where a table need not have the unstaged eggs."""
+    known = f"the development table has the stages {', '.join(x for x in stages if x != UNSTAGED)}"
+    advice = (
+        "What is this stage? If it is a step of development, add it to that table. If its eggs "
+        "could not be staged, share them among their tow's stages (--code stage:NAME=unstaged, or "
+        "merge_stages). Merge it with another stage only if its eggs are of that stage's age"
+    )
     tow = columns.groups(eggs, "station")
     if "stage" not in eggs:
+        if UNSTAGED not in wide_columns(eggs).values():
+            eggs = eggs.assign(stage_unstaged=0)
         headers = {stage: column for column, stage in wide_columns(eggs).items()}
         for stage in headers.keys() - set(stages):
             raise InputError(f"column {headers[stage]}: {known}. {advice}")
@@ -178,7 +262,7 @@ def by_stage(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame,
             columns.one_for_each(eggs, column, tow)
     matrix = np.zeros((tow.max() + 1, len(stages)))
     np.add.at(matrix, (tow[named], pd.Index(stages).get_indexer(stage[named])), count[named])
-    for absent in sorted(set(stages) - set(stage)):
+    for absent in sorted(set(stages) - {*stage, UNSTAGED}):
         checks.warn(
             f"column stage: no tow has stage {absent}, so it is a zero in every tow. If it was "
             "not counted, leave it out with the age window (--min-age, --max-age)"

@@ -108,7 +108,7 @@ def test_every_layout_gives_the_same_fit(all_day, development):
 def test_stages_are_merged_or_left_out(all_day, development, shape):
     dead = all_day.stage_1 // 3
     split = shape(all_day.assign(stage_1=all_day.stage_1 - dead, stage_9=dead))
-    with pytest.raises(InputError, match=r"column stage.*--code stage:5=1"):
+    with pytest.raises(InputError, match=r"column stage.*What is this stage"):
         prepare_eggs(split, development=development)
     whole = prepare_eggs(all_day, development=development).eggs
     assert prepare_eggs(merge_stages(split, {9: 1}), development=development).eggs == pytest.approx(
@@ -126,7 +126,9 @@ def test_an_incomplete_tow_is_named_or_counted(all_day, development, shape, colu
         prepare_eggs(shape(all_day), development=development)
     samples = prepare_eggs(shape(all_day), development=development, skip_incomplete=True)
     assert samples.in_stratum1.size == 59
-    assert samples.notes == ("tows with no temperature or effort, left out: 1",)
+    assert samples.notes == (
+        "tows that lack a count, a temperature, an hour or an effort, left out: 1",
+    )
 
 
 @pytest.mark.parametrize(
@@ -134,7 +136,7 @@ def test_an_incomplete_tow_is_named_or_counted(all_day, development, shape, colu
     [
         (lambda x: x.drop(columns="stage_3"), "missing column stage_3"),
         (lambda x: x.assign(stage_2=None), "column stage_2, row 0.*never a zero"),
-        (lambda x: x.assign(fraction_sorted=50), "not a percentage"),
+        (lambda x: x.assign(fraction_sorted=50), "a percentage must be divided"),
         (lambda x: x.assign(temperature_c=59), "must be in °C"),
         (lambda x: x.drop(columns="depth_m"), "missing column depth_m"),
         (lambda x: pd.concat([as_long(x)] * 2), "has the stage twice"),

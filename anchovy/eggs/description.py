@@ -1,0 +1,80 @@
+"""An egg survey as it was understood, in figures that a scientist can check at a glance."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from anchovy import checks
+from anchovy.checks import columns
+from anchovy.eggs import tows
+from anchovy.formatting import number
+from anchovy.units import M2_PER_KM2
+
+if TYPE_CHECKING:
+    from anchovy.eggs.samples import EggSamples
+
+_RANGES = {
+    "sampled_area_m2": ("sea under a tow's whole catch", " m²"),
+    "fraction_sorted": ("share sorted", ""),
+    "eggs_m2": ("eggs of all ages in a tow", " per m²"),
+    "temperature_c": ("temperature", " °C"),
+    "tow_hour": ("hour of the tows", ""),
+    "age_days": ("ages fitted", " days"),
+}
+
+
+def each_tow(
+    eggs: pd.DataFrame, rows: pd.DataFrame, station: np.ndarray, by_the_clock: bool
+) -> pd.DataFrame:
+    """What was used of each tow, for :func:`understood`."""
+    ages, catch = tows.layout(eggs)
+    with checks.collected():  # they have been checked already
+        caught = tows.catches(eggs)
+    caught = caught if tows.is_wide(eggs) else caught.drop_duplicates("station")
+    names = ["temperature_c"] * ("stage" in ages) + ["tow_hour"] * by_the_clock
+    each: dict[str, Any] = {name: columns.numbers(caught, name, zero_ok=True) for name in names}
+    each["eggs_m2"] = np.bincount(station, (rows.eggs / rows.sampled_area_m2).astype(float))
+    if catch != ("eggs_m2",):
+        share = columns.numbers(caught, "fraction_sorted") if tows.needs_share(eggs) else 1.0
+        each["sampled_area_m2"] = caught.sampled_area_m2.to_numpy() / share
+        each["fraction_sorted"] = share * np.ones(len(caught))
+    return pd.DataFrame(each)
+
+
+def understood(surveys: Sequence["EggSamples"], area_m2: float | None) -> dict[str, Any]:
+    """The tows of one survey or several. A range is (lowest, median, highest) of those fitted."""
+    tables = [x.tows.iloc[np.unique(x.station)] for x in surveys if x.tows is not None]
+    values: dict[str, Any] = dict(pd.concat(tables).items()) if tables else {}
+    values["age_days"] = np.concatenate([x.age_days for x in surveys])
+    used = sum(np.unique(x.station).size for x in surveys)
+    inside = sum(int(x.in_stratum1.sum()) for x in surveys)
+    return {
+        "tows_fitted": used,
+        "tows_in_stratum0": sum(x.in_stratum1.size for x in surveys) - inside,
+        "tows_left_out": inside - used + sum(x.tows_skipped for x in surveys),
+        "area_km2": area_m2 and area_m2 / M2_PER_KM2,
+        "stages": list(surveys[0].stages),
+        "spawning": "nightly" if surveys[0].nightly else "all day",
+        "spawning_hour": surveys[0].spawning_hour,
+    } | {name: np.quantile(x, [0, 0.5, 1]).tolist() for name, x in values.items()}
+
+
+def in_words(figures: dict[str, Any]) -> dict[str, str]:
+    """The result of :func:`understood`, by topic."""
+    hour, area_km2 = figures["spawning_hour"], figures["area_km2"]
+    counts = "{tows_fitted} fitted, {tows_in_stratum0} in stratum 0, {tows_left_out} left out"
+    topics = {
+        "tows": counts.format(**figures),
+        "survey's area": f"{number(area_km2, 4)} km²" if area_km2 else "not given",
+        "stages": ", ".join(figures["stages"]) or "none; the ages were given",
+        "spawning": figures["spawning"]
+        + ("" if hour is None else f", at {int(hour)}:{round(hour % 1 * 60):02}"),
+    }
+    for name, (topic, unit) in _RANGES.items():
+        if name in figures:
+            low, median, high = map(number, figures[name])
+            spread = f"{low} to {high}{unit}, with a median of {median}"
+            topics[topic] = f"{low}{unit}" if low == high else spread
+    return topics
