@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy.adults import by_trawl
+from anchovy.adults import by_trawl, fish_table
 from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
 from anchovy.checks import adult_doubts, columns
 from anchovy.errors import InputError
@@ -18,26 +18,6 @@ __all__ = ["AdultSamples", "Line", "prepare_adults"]
 Fecundity = Literal["line", "power"]
 
 FACTORS = tuple(by_trawl.MEANS)
-#: The codes that each text column may hold. A blank means that it was not recorded.
-CODES = {
-    "sex": ("female", "male", "unknown"),
-    "mature": ("yes", "no"),
-    "hydrated": ("yes", "no"),
-    "spawning": ("day0", "day1", "day2", "follicles", "no"),
-    "sample": ("random", "extra", "directed"),
-}
-REQUIRED = (
-    "trawl",
-    "sex",
-    "mature",
-    "hydrated",
-    "spawning",
-    "weight_g",
-    "ovary_free_weight_g",
-    "batch_fecundity",
-)
-#: The columns that a table may lack, if another source gives the parameters that need them.
-MAY_LACK = ("spawning", "ovary_free_weight_g", "batch_fecundity")
 BORROW = "A summary can supply it (--summary, or partial=True)"
 
 
@@ -69,6 +49,8 @@ class AdultSamples:
         ``ovary_free_weight_g`` of each female that it is averaged over.
     weight_sample
         The females behind ``weight_line``.
+    fish
+        The number of fish, or 0 for a table of trawls.
     """
 
     trawls: pd.DataFrame
@@ -81,6 +63,7 @@ class AdultSamples:
     fecundity_power: PowerCurve | None = None
     females: pd.DataFrame | None = None
     weight_sample: pd.DataFrame | None = None
+    fish: int = 0
 
     @property
     def plain(self) -> bool:
@@ -99,6 +82,7 @@ def prepare_adults(
     fecundity: Fecundity = "line",
     follicle_days: float | None = None,
     partial: bool = False,
+    skip_incomplete: bool = False,
 ) -> AdultSamples:
     """Check a table of fish, correct the hydrated females' weights, and total each trawl.
 
@@ -126,9 +110,13 @@ def prepare_adults(
         it, which is averaged over each female's own weight.
     follicle_days
         How long the counted follicles last. S is the share of females with them, divided by this.
-        It is 1 for day-1 follicles alone, and 2 if any fish is day2. Unaged follicles need it.
+        It is 1 for day-1 follicles alone, and 2 if any fish is day2. Unaged follicles need it,
+        and for aged ones any other value is refused.
     partial
         Accept a table that gives only some of W, R, F and S, as one with no batch counts does.
+    skip_incomplete
+        Leave out, and count, the fish that cannot be: those whose ovaries outweigh them, and those
+        with a batch that are not female or have no ovary-free weight.
     """
     checks.one_of("fecundity", fecundity, get_args(Fecundity))
     adults = columns.as_frame(adults, by_trawl.COLUMNS)
@@ -141,8 +129,18 @@ def prepare_adults(
         no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
         return AdultSamples(trawls, no_batches, None, None, notes, factors)
 
-    adults = columns.as_frame(adults, [*REQUIRED, "ovary_weight_g", "sample"])
-    fish = _checked(adults, partial)
+    adults = columns.as_frame(adults, [*fish_table.REQUIRED, "ovary_weight_g", "sample"])
+    impossible = np.zeros(len(adults), dtype=bool)
+    if skip_incomplete:
+        impossible = np.any(
+            [impossible, *(bad for _, bad, _ in fish_table.impossible(adults))], axis=0
+        )
+        if impossible.mean() > 0.02:
+            checks.warn(
+                f"{impossible.sum()} of the {len(adults)} fish are impossible, and were left "
+                "out. So many suggest a wrong column or unit"
+            )
+    fish = fish_table.checked(adults[~impossible], partial)
     female = fish.sex == "female"
     hydrated = female & (fish.hydrated == "yes")
     ordinary = female & (fish.mature == "yes") & (fish.hydrated == "no")
@@ -204,6 +202,7 @@ def prepare_adults(
     no_ovary_weight = weighed & fish.ovary_free_weight_g.isna() & (weight_line is not None)
     stray_reading = sampled & ~mature & (fish.spawning != "")
     causes = {
+        "impossible fish, left out": impossible,
         "directed fish, used only in the regressions": ~sampled,
         "fish of unknown sex, left out of R": random & ~sexed,
         "sexed fish with no usable weight, given their sex's mean in R": sexed & weight.isna(),
@@ -222,8 +221,9 @@ def prepare_adults(
         fecundity_line=fecundity_line,
         notes=tuple(f"{cause}: {rows.sum()}" for cause, rows in causes.items() if rows.any()),
         factors=tuple(name for name in FACTORS if gives[name] or not partial),
-        follicle_days=_follicle_days(set(fish.spawning[read]), follicle_days),
+        follicle_days=_follicle_days(fish.spawning[read], follicle_days),
         fecundity_power=power,
+        fish=len(fish),
         weight_sample=fish.loc[ordinary, ["ovary_free_weight_g", "weight_g"]].dropna(),
         females=None
         if power is None
@@ -231,62 +231,22 @@ def prepare_adults(
     )
 
 
-def with_ovary_free_weights(fish: pd.DataFrame) -> pd.DataFrame:
-    """Work out ``ovary_free_weight_g`` from ``ovary_weight_g``, if no fish has one."""
-    if "ovary_weight_g" not in fish or "weight_g" not in fish:
-        return fish
-    if "ovary_free_weight_g" in fish and fish.ovary_free_weight_g.notna().any():
-        return fish
-    ovary_g = columns.numbers(fish, "ovary_weight_g", zero_ok=True, blank_ok=True)
-    weight_g = columns.numbers(fish, "weight_g", blank_ok=True)
-    columns.refuse(fish, ovary_g >= weight_g, "ovary_weight_g", "is not less than weight_g")
-    return fish.assign(ovary_free_weight_g=weight_g - ovary_g)
-
-
-def _follicle_days(codes: set[str], stated: float | None) -> float:
-    if stated is not None:
-        return float(checks.positive("follicle_days", stated))
-    if "follicles" in codes:
+def _follicle_days(readings: pd.Series, stated: float | None) -> float:
+    """The days that the counted follicles stand for."""
+    day1, day2, unaged = (int(np.sum(readings == x)) for x in ("day1", "day2", "follicles"))
+    if unaged and stated is None:
         raise InputError("column spawning: say how long unaged follicles last (--follicle-days)")
-    return 2.0 if "day2" in codes else 1.0
-
-
-def _checked(adults: pd.DataFrame, partial: bool) -> pd.DataFrame:
-    adults = with_ovary_free_weights(adults)
-    if partial:
-        adults = adults.assign(**{name: np.nan for name in MAY_LACK if name not in adults})
-    columns.require(adults, REQUIRED)
-    if "sample" not in adults:
-        adults = adults.assign(sample="random")
-    if columns.groups(adults, "trawl").max() == 0:
-        raise InputError("column trawl: a single trawl gives no variance; 2 or more are needed")
-    fish = pd.DataFrame(
-        {"trawl": adults.trawl.to_numpy()}
-        | {name: columns.choices(adults, name, codes) for name, codes in CODES.items()}
-        | {
-            name: columns.numbers(adults, name, blank_ok=True)
-            for name in ("weight_g", "batch_fecundity")
-        }
-    )
-    ovary_free = pd.to_numeric(adults.ovary_free_weight_g, errors="coerce").astype(float).to_numpy()
-    counted = fish.batch_fecundity.notna()
-    for column, bad, cause in [
-        ("sample", fish["sample"] == "", "the value is missing"),
-        ("ovary_free_weight_g", ovary_free <= 0, "must be above 0: no ovary outweighs its fish"),
-        ("ovary_free_weight_g", ovary_free > fish.weight_g, "is more than the whole weight"),
-        ("ovary_free_weight_g", counted & np.isnan(ovary_free), "is needed with a batch fecundity"),
-        (
-            "batch_fecundity",
-            counted & (fish.sex != "female"),
-            "is given for a fish that is not female",
-        ),
-    ]:
-        columns.refuse(adults, bad, column, cause)
-    fish["ovary_free_weight_g"] = columns.numbers(adults, "ovary_free_weight_g", blank_ok=True)
-    adult_doubts.about_fish(fish.set_axis(adults.index))
-    if "ovary_weight_g" in adults:
-        adult_doubts.about_ovaries(adults, fish.weight_g.notna() & fish.ovary_free_weight_g.isna())
-    return fish
+    if unaged:
+        return float(checks.positive("follicle_days", stated))  # type: ignore[arg-type]
+    days = 2.0 if day2 else 1.0
+    if stated is not None and stated != days:
+        raise InputError(
+            f"column spawning: these follicles are aged, so S is divided by {days:g} and not by "
+            f"{stated:g}. --follicle-days is only for those that are coded as follicles"
+        )
+    if day2:
+        adult_doubts.about_follicles(day1, day2)
+    return days
 
 
 def _fill_weights(weight: pd.Series, fish: pd.DataFrame) -> pd.Series:
