@@ -32,6 +32,7 @@ from anchovy.simulate import (
 from anchovy.studies import classroom, seas
 from anchovy.studies.mackerel import results, source
 from anchovy.studies.survey1982 import adult_truth, egg_truth, station_grid
+from anchovy.survey import survey_area_m2
 
 
 def best_time(work, repeats=3):
@@ -126,6 +127,30 @@ def jackknife():
         print(f"Jackknife of {size:,} tows, spawning all day: {seconds:.2f} s")
 
 
+def whole_file(seed):
+    """A sound survey through the reader, beside columns that follow its eggs but are innocent."""
+    rng = np.random.default_rng(seed)
+    survey = classroom.staged_survey(
+        rng, p0=60 * 5 ** rng.random(), z_per_day=rng.uniform(0.15, 0.7)
+    )
+    eggs = survey.eggs.sample(frac=rng.choice([0.3, 1]), random_state=rng)
+    total = eggs.filter(like="stage_").sum(axis=1)
+    eggs = eggs.assign(
+        all_eggs=total,
+        salinity=(33 + rng.normal(0.3 * eggs.stratum, 0.2)).round(2),
+        other_fish=rng.poisson(5 * eggs.stratum * rng.gamma(0.5, 2, len(eggs))),
+        leg=1 + (eggs.lat > 33),
+    )
+    if seed % 2:  # raised counts, with no share sorted
+        stages = eggs.filter(like="stage_").div(eggs.pop("fraction_sorted"), axis=0)
+        eggs = eggs.assign(**stages.round())
+    with tempfile.TemporaryDirectory() as folder:
+        eggs.to_csv(f"{folder}/eggs.csv", index=False)
+        rows = anchovy.read_eggs(f"{folder}/eggs.csv")
+    table = classroom.development_table()
+    survey_area_m2(prepare_eggs(rows, development=table, spawning_hour=22), survey.area_m2)
+
+
 def checks(real):
     eggs = simulate_eggs(station_grid(), egg_truth(), seed=1)
     large = pd.concat(eggs.assign(station=eggs.station + f"#{copy}") for copy in range(10))
@@ -156,6 +181,7 @@ def checks(real):
         print(f"Warnings on sound tables, {name}:", alarms(anchovy.prepare_eggs, nightly(name)))
     tables = (classroom.staged_survey(seed).eggs for seed in range(100))
     print("  staged:", alarms(staged(classroom.development_table(), spawning_hour=22), tables))
+    print("  staged files, with an area and other columns:", alarms(whole_file, range(400)))
     tables = (simulate_adults(adult_truth(), seed).round(1) for seed in range(100))
     print("  adults:", alarms(anchovy.adult_parameters, tables))
     print("  mackerel:", alarms(staged(results.worley()), (x for _, x in real.groupby("survey"))))

@@ -11,12 +11,12 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy.adults import by_trawl
-from anchovy.adults import samples as adult_samples
-from anchovy.checks import columns
+from anchovy.adults import by_trawl, fish_table
+from anchovy.checks import columns, setting_doubts
 from anchovy.checks.columns import plain_code, plain_name
 from anchovy.eggs import Development, merge_stages, prepare_development, tows
 from anchovy.errors import InputError
@@ -37,15 +37,27 @@ EGGS = Layout(
     text=_EGG_TEXT,
     numeric=[name for name in tows.COLUMNS if name not in _EGG_TEXT],
     required=[["station", *ages, *catch] for ages in tows.AGES for catch in tows.CATCHES],
-    optional=["fraction_sorted", "weight", "stratum"],
+    optional=["fraction_sorted", "raising_factor", "weight", "stratum"],
     never_merged=["eggs", "eggs_m2", "age_days", "day_class"],
     pattern=tows.WIDE,
     pattern_replaces=["stage", "eggs"],
+    more_problems=lambda eggs: tows.refuse_bad_values(tows.as_tows(eggs), by_the_clock=False),
 )
 DEVELOPMENT = Layout(
-    ["stage"], ["temperature_c", "end_hours"], [["stage", "temperature_c", "end_hours"]]
+    ["stage"],
+    ["temperature_c", "end_hours"],
+    [["stage", "temperature_c", "end_hours"]],
+    advice=dict.fromkeys(
+        ["stage", "temperature_c", "end_hours"],
+        "Rename this file's headers to stage, temperature_c and end_hours",
+    ),
 )
-BOUNDARY = Layout([], ["lon", "lat"], [["lon", "lat"]])
+BOUNDARY = Layout(
+    [],
+    ["lon", "lat"],
+    [["lon", "lat"]],
+    advice=dict.fromkeys(["lon", "lat"], "Rename this file's headers to lon and lat"),
+)
 _FISH = ["trawl", "sex", "mature", "hydrated", "spawning", "weight_g", "batch_fecundity"]
 _MEASURES = ["weight_g", "ovary_free_weight_g", "ovary_weight_g", "batch_fecundity"]
 ADULTS = Layout(
@@ -60,6 +72,7 @@ ADULTS = Layout(
     optional=["sample"],
     partial={"sex": ["spawning", *_MEASURES], "females": by_trawl.COLUMNS},
     never_merged=_MEASURES,
+    more_problems=fish_table.refuse_bad_numbers,
 )
 LARVAE = Layout(
     [], ["age_days", "production"], [["age_days", "production"]], never_merged=["production"]
@@ -108,15 +121,38 @@ def read_eggs(path: str | Path, options: FileOptions | None = None) -> pd.DataFr
     """Egg counts, aged or staged, for :func:`~anchovy.eggs.prepare_eggs`, which checks them."""
     options = options or FileOptions()
     with naming(path):
-        eggs = read_table(Path(path), EGGS, options)
+        for column, codes in options.codes.items():
+            if column in ("fraction_sorted", "raising_factor") and set(codes) != {"blank"}:
+                raise InputError(f"the only code for {column} is blank, as in {column}:blank=1")
+        passed_over: dict[str, Any] = {}
+        eggs = read_table(Path(path), EGGS, options, passed_over)
+        _doubt_passed_over(eggs, passed_over, set(options.columns))
         used = eggs.attrs["read"]["columns_used"]
         if "stage" not in used and tows.wide_columns(used):
             eggs = eggs.drop(columns="stage", errors="ignore")
         if "stratum" in eggs:
             numbers = pd.to_numeric(eggs.stratum.str.replace(",", "."), errors="coerce")
-            if numbers.isna().equals(eggs.stratum.isna()):
+            if numbers.nunique() == eggs.stratum.nunique():  # or else 1.1 and 1.10 would merge
                 eggs["stratum"] = numbers.astype(float)
         return merge_stages(eggs, options.codes["stage"]) if "stage" in options.codes else eggs
+
+
+def _doubt_passed_over(eggs: pd.DataFrame, passed_over: dict[str, Any], mapped: set[str]) -> None:
+    """Columns that follow the catch. One that is mapped, even to nothing, has been answered."""
+    used = eggs.attrs["read"]["columns_used"]
+    wide = [] if "eggs" in used else list(tows.wide_columns(used))
+    if not wide and "eggs" not in used:
+        return
+    tow = np.arange(len(eggs)) if wide else pd.factorize(eggs.station, use_na_sentinel=False)[0]
+    counted = np.bincount(tow, eggs[wide or ["eggs"]].sum(axis=1, skipna=False)).astype(float)
+    first = np.unique(tow, return_index=True)[1]
+    has_share = {"fraction_sorted", "raising_factor"} & {*used, *mapped}
+    for header, values in passed_over.items():
+        is_split = not has_share and setting_doubts.about_split_factor(
+            header, values[first], counted
+        )
+        if wide and not is_split and "stage_unstaged" not in mapped:
+            setting_doubts.about_more_eggs(header, values, counted)
 
 
 def read_development(path: str | Path, options: FileOptions | None = None) -> Development:
@@ -125,20 +161,29 @@ def read_development(path: str | Path, options: FileOptions | None = None) -> De
         return prepare_development(read_table(Path(path), DEVELOPMENT, options or FileOptions()))
 
 
-def read_adults(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
+def read_adults(
+    path: str | Path, options: FileOptions | None = None, *, skip_incomplete: bool = False
+) -> pd.DataFrame:
     """Fish, or trawls, for :func:`~anchovy.adults.prepare_adults`, which checks them.
 
-    ``ovary_weight_g`` may stand in for ``ovary_free_weight_g``.
+    ``ovary_weight_g`` may stand in for ``ovary_free_weight_g``. With ``skip_incomplete``, an
+    ovary that outweighs its fish is left for ``prepare_adults`` to deal with.
     """
     options = options or FileOptions()
     with naming(path):
         for column in options.codes:
-            checks.one_of("a column with codes", column, list(adult_samples.CODES))
+            checks.one_of("a column with codes", column, list(fish_table.CODES))
         fish = read_table(Path(path), ADULTS, options)
-        for column in adult_samples.CODES.keys() & set(fish):
-            spellings = columns.spellings(adult_samples.CODES[column])
+        for column in fish_table.CODES.keys() & set(fish):
+            spellings = columns.spellings(fish_table.CODES[column])
             fish[column] = _decoded(fish[column], spellings, options.codes.get(column, {}))
-        return adult_samples.with_ovary_free_weights(fish)
+        if skip_incomplete:
+            return fish
+        try:
+            return fish_table.with_ovary_free_weights(fish)
+        except InputError:
+            fish_table.refuse_bad_values(fish)
+            raise
 
 
 def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
@@ -148,6 +193,12 @@ def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.Data
         columns.numbers(larvae, "age_days")
         columns.numbers(larvae, "production", zero_ok=True)
         return larvae
+
+
+def read_boundary(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
+    """A survey's corners, ``lon`` and ``lat``."""
+    with naming(path):
+        return read_table(Path(path), BOUNDARY, options or FileOptions())
 
 
 def read_summary(
@@ -172,6 +223,10 @@ def summary_values(
     rows: pd.DataFrame,
 ) -> tuple[dict[str, tuple[float, float]], dict[tuple[str, str], float]]:
     """Those factors and covariances that a summary's rows give."""
+    rows = columns.as_frame(rows, SUMMARY.names)
+    columns.require(rows, ["parameter", "estimate"])
+    if rows.columns.intersection(_ERRORS).empty:
+        raise InputError("missing column variance, se or cv")
     pairs = {f"cov_{a}_{b}": (a, b) for a in _PARAMETERS for b in _PARAMETERS if a != b}
     names = rows.parameter.fillna("").map(plain_name)
     expected = f"must be {', '.join(_PARAMETERS)}, or a pair like 'cov weight fecundity'"
@@ -184,7 +239,7 @@ def summary_values(
 
     variance = pd.Series(float("nan"), factors.index)
     for kind in rows.columns.intersection(_ERRORS):
-        header = rows.attrs["read"]["columns_used"][kind]
+        header = rows.attrs["read"]["columns_used"][kind] if "read" in rows.attrs else kind
         says = [x for x, words in _ERROR_HEADERS.items() if re.search(words, plain_name(header))]
         if says and kind not in says:
             raise InputError(f"column {header} is mapped to {kind}, but its name says {says[0]}")

@@ -1,9 +1,11 @@
 """Finding the sheet and the row that hold a table's header, and our columns in it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+
+import pandas as pd
 
 from anchovy import checks
 from anchovy.checks.columns import plain_name
@@ -52,7 +54,8 @@ class Layout:
     the ``optional`` columns, and those that ``partial`` lists under one of its names.
     Headers that match ``pattern`` are counts, and together they stand in for
     ``pattern_replaces``. A merged cell is repeated down its rows, except in the columns that are
-    ``never_merged``.
+    ``never_merged``. When some cells cannot be read, ``more_problems`` refuses whatever else is
+    wrong with the rest, so that one error lists it all.
     """
 
     text: Sequence[str]
@@ -65,6 +68,7 @@ class Layout:
     pattern: re.Pattern[str] | None = None
     pattern_replaces: Sequence[str] = ()
     advice: Mapping[str, str] = field(default_factory=dict)
+    more_problems: Callable[[pd.DataFrame], object] = len
 
     @property
     def names(self) -> list[str]:
@@ -154,7 +158,18 @@ def _nearly_whole(other: Header, chosen: Header) -> bool:
 
 def _what_is_missing(header: Header, layout: Layout) -> str:
     found = ", ".join(filter(None, header.cells))
-    advice = [layout.advice[name] for name in header.missing if name in layout.advice]
+    has_counts = any(x in ("stage", "eggs") or layout.is_count(x) for x in header.positions)
+    if layout.pattern and not has_counts and (numbered := _numbered(header.cells)):
+        needed = ["station", "temperature_c", "volume_m3", "depth_m"]
+        needed = needed[:2] if "sampled_area_m2" in header.positions else needed
+        lacking = ", ".join(name for name in needed if name not in header.positions)
+        return (
+            f"this looks like a row for each tow, with the stages in {', '.join(numbered)}. Map "
+            "each to its stage in the development table (--column stage_1=HEADER, and so on)"
+            + (f". Map {lacking} too" if lacking else "")
+            + f". The header seems to be: {found[:300]}"
+        )
+    advice = list(dict.fromkeys(layout.advice[x] for x in header.missing if x in layout.advice))
     for cell in header.cells:
         parts = _WITH_UNIT.fullmatch(cell)
         if parts and plain_name(parts[1]) in header.missing:
@@ -163,6 +178,16 @@ def _what_is_missing(header: Header, layout: Layout) -> str:
         f"missing column {', '.join(header.missing)}. The header seems to be: {found[:300]}. "
         + ". ".join(advice or ["If a column has another name, map it (--column NAME=HEADER)"])
     )
+
+
+def _numbered(cells: list[str]) -> list[str]:
+    """The largest family of three or more headers that differ only in a numeral at their end."""
+    families: dict[str, list[str]] = {}
+    for cell in cells:
+        if parts := re.fullmatch(r"(\D*?)[ _.-]?(\d{1,2}|[IVX]+)[abAB]?", cell):
+            families.setdefault(parts[1], []).append(cell)
+    largest = max(families.values(), key=len, default=[])
+    return largest if len(largest) >= 3 else []
 
 
 def _best_header(sheet: Sheet, layout: Layout, mapped: Mapping[str, list[str]]) -> Header | None:
@@ -213,14 +238,15 @@ def _matched(
     positions = {
         name: [position for header in headers for position in keys[plain_name(header)]]
         for name, headers in sources.items()
-        if all(plain_name(header) in keys for header in headers)
+        if headers and all(plain_name(header) in keys for header in headers)
     }
     unmet = [x for headers in mapped.values() for x in headers if plain_name(x) not in keys]
+    ways = layout.ways([name for name in sources if sources[name]])
+    # A table with stages and no ages was meant to be staged, though another layout lacks less.
+    has_ages = positions.keys() & {"age_days", "day_class", "min_age_days"}
+    meant = [way for way in ways if "stage" in positions and "stage" in way and not has_ages]
     gaps = min(
-        (
-            [x for x in way if x not in positions and x not in mapped]
-            for way in layout.ways([*sources])
-        ),
+        ([x for x in way if x not in positions and not mapped.get(x)] for way in meant or ways),
         key=len,
     )
     return Header(sheet, cells, above, positions, list(dict.fromkeys([*gaps, *unmet])))

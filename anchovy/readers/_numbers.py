@@ -1,11 +1,12 @@
 """Numbers as people type them: with a decimal point or comma, and with marks between thousands."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from anchovy.checks import columns
+from anchovy.checks import columns, refuse_all
 from anchovy.readers._sheets import Cell
 
 #: What people type for "not recorded", in lower case.
@@ -38,11 +39,13 @@ def parse_numbers(
     best = min(unreadable, key=lambda mark: unreadable[mark])
     best = decimal if decimal and unreadable[best] else best
     values = readings[best]
-    for column in cells:
-        bad = np.isinf(values[column])
-        if bad.any():
+
+    def refuse_text(column: str) -> None:
+        if (bad := np.isinf(values[column])).any():
             columns.refuse(cells, bad, column, _cause(cells[column][bad].iloc[0], best))
         columns.refuse(cells, values[column].abs() > _LARGEST, column, "is impossibly large")
+
+    refuse_all(partial(refuse_text, column) for column in cells)
 
     if decimal is None and not any(unreadable.values()):
         # Only cells like 1.234 or 1,234 have a mark. The point is taken at its word, except in
@@ -57,6 +60,12 @@ def parse_numbers(
     return values, best
 
 
+def readable(cells: pd.DataFrame) -> pd.DataFrame:
+    """Every cell by whichever decimal mark reads it, and 1 where neither does. Only for checks."""
+    point, comma = (cells.map(_parse, decimal=mark).astype(float) for mark in ".,")
+    return point.mask(np.isinf(point), comma).replace(np.inf, 1.0)
+
+
 def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
@@ -69,7 +78,7 @@ def _cause(text: str, decimal: str) -> str:
     if text.endswith("%"):
         return "not a number: give a fraction, not a percentage"
     if re.fullmatch(r"\d+[-/:]\d+([-/: T][\d:.]+)*(Z|[-+][\d:]+)?", text):
-        return "is a date or a time that cannot be read as this column's number; tow_hour is local"
+        return "is a date or a time that cannot be read as this column's number"
     return "not a number. If it is a code for a missing value, declare it (--missing)"
 
 

@@ -3,24 +3,23 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import headers, tables
+from anchovy.checks import headers, setting_doubts, tables
 from anchovy.checks.columns import plain_name, refuse
+from anchovy.checks.times import CLOCK_TIME, tow_hours
 from anchovy.errors import InputError
 from anchovy.readers._header import NO_UNIT, Header, Layout, as_text, find_header, unit_fits
-from anchovy.readers._numbers import MISSING, is_number, parse_numbers
+from anchovy.readers._numbers import MISSING, is_number, parse_numbers, readable
 from anchovy.readers._sheets import Cell, Row, Unusable, read_bytes, text_sheets
 from anchovy.readers._workbook import worksheets
 
-_CLOCK_TIME = re.compile(
-    r"(?:[\d/.-]{8,10}[ T])?([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?",
-    re.IGNORECASE,
-)
+_SHARE = re.compile(r"(\d+) ?/ ?([1-9]\d*)")
 
 
 @dataclass(frozen=True)
@@ -31,10 +30,12 @@ class FileOptions:
     ----------
     columns
         The file's header for each of our names, as in ``{"eggs": "Count"}``. Several headers may
-        make up one name: ``{"trawl": ["Country", "Haul"]}``.
+        make up one name: ``{"trawl": ["Country", "Haul"]}``; for ``tow_hour`` they are the hours
+        and the minutes. An empty list passes over a column that has one of our names.
     codes
         Our code for each of the file's, by column, as in ``{"sex": {"1": "male", "2": "female"}}``.
         A code mapped to ``""`` is read as not recorded. ``{"stage": {"5": "1"}}`` merges stages.
+        ``{"fraction_sorted": {"blank": "1"}}`` says that a blank is a whole catch.
     decimal
         ``"."`` or ``","``. Needed only when the numbers themselves leave it open.
     encoding
@@ -43,9 +44,11 @@ class FileOptions:
         Needed only when several worksheets have the columns.
     missing
         The file's codes for a missing value, such as ``[-9, "ND"]``. They do not apply to the
-        names of tows and trawls.
+        names of tows and trawls, nor to a value that ``codes`` translates.
     keep
         Other columns to read, such as the one that names each survey of a series.
+    keep_if_present
+        The same, for columns that the file may lack.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -55,17 +58,22 @@ class FileOptions:
     sheet: str | None = None
     missing: Sequence[str | float] = ()
     keep: Sequence[str] = ()
+    keep_if_present: Sequence[str] = ()
 
 
-def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame:
+def read_table(
+    path: Path, layout: Layout, options: FileOptions, passed_over: dict[str, Any] | None = None
+) -> pd.DataFrame:
     """The layout's columns that the file has, indexed by line number.
 
-    ``attrs["read"]`` records what was read, and what was passed over.
+    ``attrs["read"]`` records what was read, and what was passed over. The values of the
+    numeric columns that were passed over go into ``passed_over``, by header.
     """
     keep = [plain_name(name) for name in options.keep]
+    wanted = {plain_name(name): [name] for name in options.keep_if_present}
     for name in options.columns:
         if not layout.is_count(name):
-            checks.one_of("a column to map", name, [*layout.names, *keep])
+            checks.one_of("a column to map", name, [*layout.names, *keep, *wanted])
     if options.decimal is not None:
         checks.one_of("decimal", options.decimal, [".", ","])
     mapped = {name: [name] for name in keep} | {
@@ -75,7 +83,14 @@ def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame
     content = read_bytes(path)
     is_workbook = content.startswith(b"PK\x03\x04")
     sheets = worksheets(content) if is_workbook else text_sheets(content, options.encoding)
+    wanted = {name: mapped.pop(name, []) + own for name, own in wanted.items() if name not in keep}
     header = _with_band(find_header(sheets, layout, mapped, options.sheet), layout)
+    for name, spellings in wanted.items():
+        places = [
+            i for i, x in enumerate(header.cells) if plain_name(x) in map(plain_name, spellings)
+        ]
+        if places:
+            header.positions[name], mapped[name] = places[:1], spellings[:1]
     rows, left_out = _body(header, layout)
     index = pd.Index([line for line, _ in rows], name="row" if is_workbook else "line")
     raw = {name: _cells(header, rows, name, layout) for name in header.positions}
@@ -100,8 +115,17 @@ def read_table(path: Path, layout: Layout, options: FileOptions) -> pd.DataFrame
     _about_rows(header, rows, taken)
     frame = _frame(raw, index, used, layout, options, header.sheet.delimiter)
     unused = [cell for position, cell in enumerate(header.cells) if cell and position not in taken]
+    for position, cell in enumerate(header.cells):
+        if cell and position not in taken and passed_over is not None:
+            column = [_share(cells[position]) for _, cells in rows]
+            if all(as_text(x).lower() in MISSING or is_number(as_text(x)) for x in set(column)):
+                passed_over[cell] = readable(pd.DataFrame({cell: column}))[cell].to_numpy()
+    for name in set(options.columns) & set(used):
+        setting_doubts.about_mapped_unit(name, header.cells[header.positions[name][0]])
     over = [cell for cell in header.above if cell and len(list(filter(None, header.above))) > 1]
-    absent = {*layout.optional, *more} - set(used)
+    absent = {*layout.optional, *more} - {*used, *mapped}
+    if "raising_factor" in {*used, *mapped}:
+        absent.discard("fraction_sorted")
     headers.passed_over(
         {cell: plain_name(cell) for cell in unused + over if plain_name(cell)}, absent
     )
@@ -153,9 +177,17 @@ def _body(header: Header, layout: Layout) -> tuple[list[Row], list[str]]:
         )
         left_out += [f"line {line}, which repeats the header" for line in sorted(repeats)]
         rows = [row for row in rows if row[0] not in repeats]
+    while len(rows) > 1 and _is_footnote(rows[-1][1]):
+        left_out.append(f"line {rows.pop()[0]}, which is text under the table")
     if not rows:
         raise InputError("has a header and no rows")
     return rows, left_out
+
+
+def _is_footnote(cells: list[Cell]) -> bool:
+    """A sentence in the first cell, such as the table's source, with nothing beside it."""
+    words = re.findall(r"[^\W\d_]{2,}", as_text(cells[0]))
+    return len(cells) > 1 and all(cell == "" for cell in cells[1:]) and len(words) >= 2
 
 
 def _has_row_names(rows: list[Row], width: int, delimiter: str) -> bool:
@@ -182,7 +214,7 @@ def _is_units(header: Header, row: Row, layout: Layout) -> bool:
     if all(cell in ("", "-", "–", "(-)", "[-]") for cell in cells.values()):
         return any(cells.values())
     words = {x: cells[x] for x in numeric if cells[x].lower() not in {*MISSING, "1"}}
-    if not words or any(is_number(x) or _CLOCK_TIME.match(x) for x in words.values()):
+    if not words or any(is_number(x) or CLOCK_TIME.match(x) for x in words.values()):
         return False
     needed = {name for way in layout.required for name in way}
     wrong = [name for name in words if name in needed and not unit_fits(name, words[name])]
@@ -226,20 +258,34 @@ def _frame(
     for name, columns in raw.items():
         is_name = name in ("station", "trawl") or not layout.knows(name)
         if declared and not is_name:
-            columns = [["NA" if _code(x) in declared else x for x in cells] for cells in columns]
+            absent = declared - set(map(_code, options.codes.get(name, {})))
+            columns = [["NA" if _code(x) in absent else x for x in cells] for cells in columns]
         if name in layout.text or is_name:
             text[name] = [_joined(parts) for parts in zip(*columns, strict=True)]
             continue
-        if len(columns) > 1 and name in used:
+        if len(columns) > 1 + (name == "tow_hour") and name in used:
             raise InputError(f"column {name} is a number, so it must come from one column")
-        cells = [_clock_hours(cell) for cell in columns[0]] if name == "tow_hour" else columns[0]
+        cells = columns[0]
+        if name == "tow_hour":
+            parts = [["" if as_text(x).lower() in MISSING else x for x in part] for part in columns]
+            cells = tow_hours(parts, used=name in used)
+        if name in ("fraction_sorted", "raising_factor"):
+            blank = options.codes.get(name, {}).get("blank", "")
+            cells = [_share(blank if cell == "" else cell) for cell in cells]
         numeric[name] = pd.Series(cells, index, dtype=object)
         if name in layout.blank_means_exact and name in used:
             unknown = [cell != "" and str(cell).lower() in MISSING for cell in cells]
             refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
 
     frame = pd.DataFrame(text, index)
-    values, mark = parse_numbers(numeric.filter(used), options.decimal, delimiter)
+    parse = partial(parse_numbers, numeric.filter(used), options.decimal, delimiter)
+    try:
+        values, mark = parse()
+    except InputError:
+        with checks.collected():
+            rest = frame.join(readable(numeric.filter(used)))
+            checks.refuse_all([parse, partial(layout.more_problems, rest)])
+        raise
     for name in numeric.columns.difference(values.columns):
         # A column that is not used must not stop the reading.
         try:
@@ -292,10 +338,7 @@ def _joined(parts: Sequence[Cell]) -> str | None:
     return None if any(text.lower() in MISSING for text in texts) else " / ".join(texts)
 
 
-def _clock_hours(cell: Cell) -> Cell:
-    if isinstance(cell, str) and (time := _CLOCK_TIME.fullmatch(cell)):
-        hours, minutes, seconds = (float(part or 0) for part in time.groups()[:3])
-        if time[4]:
-            hours = hours % 12 + 12 * (time[4].lower() == "pm")
-        return hours + minutes / 60 + seconds / 3600
-    return cell
+def _share(cell: Cell) -> Cell:
+    """A share that is written as 1/4."""
+    parts = _SHARE.fullmatch(cell) if isinstance(cell, str) else None
+    return int(parts[1]) / int(parts[2]) if parts else cell

@@ -13,6 +13,7 @@ from anchovy.readers._sheets import MAX_BYTES, Cell, Row, Sheet, Unusable, fille
 
 _MAX_UNZIPPED_BYTES = 10 * MAX_BYTES
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_WORK_OUT_ON_OPENING = re.compile(rb"fullCalcOnLoad=.(1|true)")
 _NO_VALUE = Unusable(
     "is a formula with no saved value. Open the file in a spreadsheet and save it again"
 )
@@ -28,14 +29,18 @@ def worksheets(content: bytes) -> list[Sheet]:
             with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
                 book = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
                 if any(map(_FORMULA.search, parts)):
-                    _mark_unsaved(book, openpyxl.load_workbook(io.BytesIO(content), read_only=True))
+                    formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+                    # openpyxl reports this setting as true when the file does not have it.
+                    settings = [x for x in archive.namelist() if x.endswith("workbook.xml")]
+                    to_do = any(_WORK_OUT_ON_OPENING.search(archive.read(x)) for x in settings)
+                    _mark_unsaved(book, formulas, to_do)
             return [_sheet(sheet) for sheet in book.worksheets]
     except Exception as error:  # openpyxl has no one class for a damaged file
         raise InputError(f"is not a readable .xlsx workbook ({error})") from None
     raise InputError(f"unpacks to more than the limit of {_MAX_UNZIPPED_BYTES // 10**6} MB")
 
 
-def _mark_unsaved(book: Any, formulas: Any) -> None:
+def _mark_unsaved(book: Any, formulas: Any, worked_out_on_opening: bool) -> None:
     """Programs that write a formula without working it out save nothing for it, or a 0 for all."""
     results = []
     for sheet in formulas.worksheets:
@@ -43,7 +48,7 @@ def _mark_unsaved(book: Any, formulas: Any) -> None:
         sheet.reset_dimensions()
         cells = (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
         results += [book[sheet.title][cell.coordinate] for cell in cells]
-    placeholders = book.calculation.fullCalcOnLoad and not any(cell.value for cell in results)
+    placeholders = worked_out_on_opening and not any(cell.value for cell in results)
     for cell in results:
         # A formula whose result is empty text keeps the type "str".
         if cell.data_type != "str" and (cell.value is None or placeholders):
