@@ -38,19 +38,29 @@ def _sampled(result: Analysis, request: Request) -> Analysis:
         raise InputError(
             "a supplied Z becomes the prior of Z, so it needs to be above 0, with an error"
         )
-    posterior = each = None
+
+    def joined(one: Analysis, eggs: "Posterior | None") -> "Posterior | None":
+        if one.factors is None:
+            return eggs
+        adjust_day0 = request.adults.adjust_day0
+        return surveys.survey_posterior(
+            eggs, one.adults, one.factors, seed, draws, adjust_day0=adjust_day0
+        )
+
+    if result.each is None:
+        eggs = None if result.eggs is None else surveys.egg_posterior(result.eggs, seed, draws, z)
+        return replace(result, posterior=joined(result, eggs))
+    tows = {}
     if result.series is not None:
         fitted = {name: result.series.samples[name] for name in result.series.fits}
-        each = surveys.series_posteriors(fitted, seed, draws, z, pool_z=request.pool_z)
-        posterior = each[result.survey]
-    elif result.eggs is not None:
-        posterior = surveys.egg_posterior(result.eggs, seed, draws, z)
-    if result.factors is not None:
-        adjust_day0 = request.adults.adjust_day0
-        posterior = surveys.survey_posterior(
-            posterior, result.adults, result.factors, seed, draws, adjust_day0=adjust_day0
-        )
-    return replace(result, posterior=posterior, series_posteriors=each)
+        tows = surveys.series_posteriors(fitted, seed, draws, z, pool_z=request.pool_z)
+    each = {}
+    for name, one in result.each.items():
+        # A report shows the posterior of only one survey's biomass.
+        wanted = name == result.survey or not request.compare
+        each[name] = replace(one, posterior=joined(one, tows.get(name)) if wanted else tows[name])
+    posterior = each[result.survey].posterior
+    return replace(result, posterior=posterior, series_posteriors=tows or None, each=each)
 
 
 def _as_method(posterior: "Posterior") -> Method:

@@ -1,7 +1,7 @@
 """What an analysis is given, and what it is asked for."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,6 +70,7 @@ class AdultOptions:
     fecundity: Fecundity = "line"
     follicle_days: float | None = None
     adjust_day0: bool = False
+    skip_incomplete: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,19 +86,28 @@ class Request:
     compare
         Try the other methods too, as a report does. One that fails is then listed with its
         cause, and the default is the recommended method even for the paper's layout.
+    adults_survey
+        The survey of a series that the adults are from, if their table does not say.
     """
 
     eggs: EggOptions = EggOptions()
     fit: FitOptions = FitOptions()
     adults: AdultOptions = AdultOptions()
-    by: str | None = None
+    by: str | Sequence[str] | None = None
     pool_z: bool = False
     draws: int | None = None
     compare: bool = False
+    adults_survey: Any = None
+
+    @property
+    def by_columns(self) -> list[str]:
+        return [self.by] if isinstance(self.by, str) else list(self.by or [])
 
     def __post_init__(self) -> None:
         if self.pool_z and self.by is None:
             raise InputError("pool_z needs by")
+        if self.adults_survey is not None and self.by is None:
+            raise InputError("the adults' survey is named, but there is no series (--by)")
         if isinstance(self.fit.seed, int):
             checks.non_negative("seed", self.fit.seed)
         if self.compare:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from anchovy.adults import AdultSamples
+from anchovy.adults import AdultParameters, AdultSamples
 from anchovy.analysis.methods import Method
 from anchovy.analysis.request import Request
 from anchovy.eggs import EggProduction, EggSamples, EggSeries
@@ -31,8 +31,14 @@ class Analysis:
     influence
         From :func:`~anchovy.eggs.influential_tows`, when the methods are compared.
     series, survey
-        With ``by``: every survey's fit, and the name of the last that has one, which the rest
-        describes.
+        With ``by``: every survey's fit, and the name of the one that the rest describes. That is
+        the last with a biomass, or else the last with a fit.
+    each, failed
+        With ``by``: every survey's own analysis, and why any has no fit or no biomass.
+    parameters
+        The adults' W, R, F and S.
+    area_m2
+        The survey's area, if it was stated or the strata or a boundary give it.
     warnings
         Every doubt about the input and the headline.
     """
@@ -55,3 +61,8 @@ class Analysis:
     seed: int = 0
     command: str = ""
     request: Request = field(default_factory=Request, repr=False)
+    area_m2: float | None = None
+    settings: str = ""
+    parameters: AdultParameters | None = None
+    each: "dict[Any, Analysis] | None" = field(default=None, repr=False)
+    failed: dict[Any, str] = field(default_factory=dict)

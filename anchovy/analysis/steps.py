@@ -2,19 +2,21 @@
 
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import Any
 
 from anchovy import checks
 from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, prepare_adults
 from anchovy.analysis import methods
+from anchovy.analysis.joining import adults_of_each
 from anchovy.analysis.methods import Method, Survey
 from anchovy.analysis.posteriors import with_posterior
 from anchovy.analysis.request import AdultOptions, Request, Tables
 from anchovy.analysis.result import Analysis
-from anchovy.checks import egg_doubts
+from anchovy.checks import columns, egg_doubts
 from anchovy.eggs import EggSamples, EggSeries, influential_tows, prepare_eggs
 from anchovy.eggs.diagnostics import paired_ratio
 from anchovy.eggs.series import fit_series, prepare_series
-from anchovy.errors import FitError
+from anchovy.errors import AnchovyError, FitError, InputError
 from anchovy.stats import Estimate
 from anchovy.survey import Factors, gather_factors, survey_area_m2
 
@@ -34,19 +36,90 @@ def analyse(tables: Tables, request: Request) -> Analysis:
 
 
 def _classical(tables: Tables, request: Request) -> Analysis:
-    eggs, series = _eggs(tables, request)
+    if tables.adults is None and replace(request.adults, skip_incomplete=False) != AdultOptions():
+        checks.warn("no adults were given, so their options have no effect")
+    if request.by is None or (tables.eggs is None and tables.adults is None):
+        with checks.labelled(tables.name("eggs")):
+            eggs = None if tables.eggs is None else prepare_eggs(tables.eggs, **vars(request.eggs))
+        return _survey(tables, request, eggs and _as_asked(eggs, request))
+    return _adult_series(tables, request) if tables.eggs is None else _egg_series(tables, request)
+
+
+def _egg_series(tables: Tables, request: Request) -> Analysis:
+    """Fit every survey, and join each to its own adults. The result describes the last."""
+    with checks.labelled(tables.name("eggs")):
+        series = prepare_series(tables.eggs, request.by_columns, **vars(request.eggs))
+        samples = {name: _as_asked(x, request) for name, x in series.samples.items()}
+        series = fit_series(replace(series, samples=samples), request.pool_z, **vars(request.fit))
+    fish = {}
+    if tables.adults is not None:
+        with checks.labelled(tables.name("adults")):
+            fish = adults_of_each(tables.adults, series, request)
+
+    each, own, failed = {}, {}, dict(series.failed)
+    alone = replace(request, compare=False)
+    for name in series.fits:
+        own[name] = replace(tables, adults=fish.get(name))
+        try:
+            if tables.adults is not None and tables.summary is None and name not in fish:
+                raise InputError("it has no adults")
+            with checks.labelled(f"{series.by} {name}"):
+                each[name] = _survey(own[name], alone, samples[name], series, name)
+        except AnchovyError as error:
+            failed[name] = str(error).removeprefix(f"{series.by} {name}: ")
+            own[name] = replace(tables, adults=None, summary=None)
+            each[name] = _survey(own[name], alone, samples[name], series, name)
+    whole = [name for name in each if name not in failed]
+    if not whole:
+        name = next((x for x in reversed(each) if x in fish), list(each)[-1])
+        raise FitError(f"no survey has a biomass. {series.by} {name}: {failed[name]}")
+    for name in (x for x in each if x in failed):
+        checks.warn(f"{series.by} {name} has no biomass: {failed[name]}")
+    last = whole[-1]
+    if request.compare:
+        with checks.labelled(f"{series.by} {last}"):
+            each[last] = _survey(own[last], request, samples[last], series, last)
+        for name in (x for x in each if x != last):
+            survey = Survey(samples[name], None, False, request.fit)
+            with checks.labelled(f"{series.by} {name}"):
+                _compare_with_the_mean(methods.classical(survey, None, _DENSITY_AND_MEAN))
+    return replace(each[last], each=each, failed=failed, request=request)
+
+
+def _adult_series(tables: Tables, request: Request) -> Analysis:
+    with checks.labelled(tables.name("adults")):
+        by, surveys = columns.split(tables.adults, request.by_columns)
+    each, failed = {}, {}
+    for name, rows in surveys.items():
+        try:
+            with checks.labelled(f"{by} {name}"):
+                each[name] = _survey(replace(tables, adults=rows), request, None)
+        except AnchovyError as error:
+            failed[name] = str(error).removeprefix(f"{by} {name}: ")
+    if not each:
+        raise FitError("no survey has a result. {} {}: {}".format(by, *next(iter(failed.items()))))
+    for name, cause in failed.items():
+        checks.warn(f"{by} {name} has no result: {cause}")
+    return replace(each[list(each)[-1]], survey=list(each)[-1], each=each, failed=failed)
+
+
+def _survey(
+    tables: Tables,
+    request: Request,
+    eggs: EggSamples | None,
+    series: EggSeries | None = None,
+    name: Any = None,
+) -> Analysis:
+    """One survey. If it is the survey ``name`` of a ``series``, its eggs are fitted already."""
     adults, parameters = _adults(tables, request)
-    factors = _factors(tables, eggs, parameters)
-    if factors is not None and series is not None and series.names[-1] in series.failed:
-        raise FitError(
-            f"the biomass is for the last survey, {series.by} {series.names[-1]}, which has no fit"
-        )
+    area_m2 = survey_area_m2(eggs, tables.area_m2)
+    factors = _factors(tables, eggs, parameters, area_m2)
     if eggs is None:
         tried = [methods.by_delta("Summary", None, factors)]
     else:
         survey = Survey(eggs, adults, request.adults.adjust_day0, request.fit)
         with checks.labelled(tables.name("eggs"), warnings_too=False):
-            tried = _methods(survey, factors, series, request)
+            tried = _methods(survey, factors, series, name, request)
     headline = _headline(tried)
 
     biomass = influence = None
@@ -67,54 +140,41 @@ def _classical(tables: Tables, request: Request) -> Analysis:
         adults=adults,
         influence=influence,
         series=series,
-        survey=None if series is None else list(series.fits)[-1],
+        survey=name,
+        parameters=parameters,
         notes=tuple(note for part in (eggs, adults, factors) if part for note in part.notes),
         read=tables.read,
         seed=request.fit.seed,
         request=request,
+        area_m2=factors.estimates["area"].value if factors else area_m2,
     )
 
 
-def _eggs(tables: Tables, request: Request) -> tuple[EggSamples | None, EggSeries | None]:
-    """The survey to describe. In a series that is the last, and all of them are fitted."""
-    if tables.eggs is None:
-        return None, None
-
-    def asked(samples: EggSamples) -> EggSamples:
-        # Only a plain table defaults to the paper's method.
-        return replace(samples, plain=False) if request.compare else samples
-
-    with checks.labelled(tables.name("eggs")):
-        if request.by is None:
-            return asked(prepare_eggs(tables.eggs, **vars(request.eggs))), None
-        series = prepare_series(tables.eggs, request.by, **vars(request.eggs))
-        series = replace(series, samples={name: asked(x) for name, x in series.samples.items()})
-        series = fit_series(series, request.pool_z, **vars(request.fit))
-    return series.samples[list(series.fits)[-1]], series
+def _as_asked(samples: EggSamples, request: Request) -> EggSamples:
+    """Only a plain table defaults to the paper's method, and a comparison never does."""
+    return replace(samples, plain=False) if request.compare else samples
 
 
 def _adults(tables: Tables, request: Request) -> tuple[AdultSamples | None, AdultParameters | None]:
     if tables.adults is None:
-        if request.adults != AdultOptions():
-            checks.warn("no adults were given, so their options have no effect")
         return None, None
     with checks.labelled(tables.name("adults")):
         samples = prepare_adults(
             tables.adults,
             fecundity=request.adults.fecundity,
             follicle_days=request.adults.follicle_days,
-            partial=tables.summary is not None,
+            partial=tables.summary is not None or tables.eggs is None,
+            skip_incomplete=request.adults.skip_incomplete,
         )
         return samples, adult_parameters(samples, adjust_day0=request.adults.adjust_day0)
 
 
 def _factors(
-    tables: Tables, eggs: EggSamples | None, adults: AdultParameters | None
+    tables: Tables, eggs: EggSamples | None, adults: AdultParameters | None, area_m2: float | None
 ) -> Factors | None:
     """The factors of the biomass, if there is one. Each method puts in its own P₀."""
-    if adults is None and tables.summary is None:
+    if tables.summary is None and (adults is None or eggs is None):
         return None
-    area_m2 = survey_area_m2(eggs, tables.area_m2)
     with checks.labelled(tables.summary_name) if tables.summary else nullcontext():
         p0 = None if eggs is None else Estimate(1)
         factors = gather_factors(p0, adults, area_m2, tables.summary)
@@ -123,13 +183,12 @@ def _factors(
 
 
 def _methods(
-    survey: Survey, factors: Factors | None, series: EggSeries | None, request: Request
+    survey: Survey, factors: Factors | None, series: EggSeries | None, name: Any, request: Request
 ) -> list[Method]:
     """The method that was asked for, and then any others."""
     asked = methods.requested(survey)
     if series is not None:
-        fit = list(series.fits.values())[-1]
-        first = methods.from_series(survey, factors, fit, pooled=request.pool_z)
+        first = methods.from_series(survey, factors, series.fits[name], pooled=request.pool_z)
     elif request.compare and request.fit.model is request.fit.variance is None:
         # Only a default may give way to another method.
         first = methods.attempt(survey, factors, survey.fit)
@@ -144,11 +203,6 @@ def _methods(
     ]
     tried = [first, *methods.classical(survey, factors, choices)]
     _compare_with_the_mean(tried)
-    for name in [] if series is None else list(series.fits)[:-1]:
-        assert series is not None
-        earlier = replace(survey, eggs=series.samples[name])
-        with checks.labelled(f"{series.by} {name}"):
-            _compare_with_the_mean(methods.classical(earlier, None, _DENSITY_AND_MEAN))
     return tried
 
 

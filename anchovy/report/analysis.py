@@ -1,8 +1,9 @@
 """The analysis as a notebook asks for it: by keywords, and with a result that can show itself."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -70,7 +71,7 @@ def analyse_survey(
     variance: EggVariance | None = None,
     z_per_day: Estimate | float | None = None,
     stratum_variance: StratumVariance = "textbook",
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     pool_z: bool = False,
     adjust_day0: bool = False,
     fecundity: Fecundity = "line",
@@ -79,6 +80,7 @@ def analyse_survey(
     draws: int = 2000,
     replicates: int = 1000,
     seed: int = 0,
+    adults_survey: Any = None,
     **egg_options: Any,
 ) -> SurveyAnalysis:
     """Analyse a survey by every method, as ``anchovy report`` does.
@@ -92,41 +94,56 @@ def analyse_survey(
     model, variance
         The headline, if it is not to be the density fit with the jackknife.
     by, pool_z
-        As in :func:`~anchovy.eggs.egg_series`. The details, and any biomass, are those of the
-        table's last survey.
+        As in :func:`~anchovy.eggs.egg_series`. Each survey joins the adults that have its values in
+        those columns. The details are those of the last survey that has a biomass.
+    adults_survey
+        The survey that the adults are from, if they have none of those columns.
     bayes, draws
         Also fit the Bayesian model, with this many draws in each of four chains.
     egg_options
-        The options of :func:`~anchovy.eggs.prepare_eggs`; ``development`` may be a path. The other
-        arguments are those of ``egg_production``, ``prepare_adults`` and ``adult_parameters``.
+        The options of :func:`~anchovy.eggs.prepare_eggs`; ``development`` and ``boundary`` may be
+        paths. The other arguments are those of ``egg_production``, ``prepare_adults`` and
+        ``adult_parameters``.
     """
     given = {name: x for name, x in locals().items() if name not in ("eggs", "adults")}
     command = _call(eggs, adults, given)
     with checks.replayed() as messages:
         development = _opened(egg_options.pop("development", None), readers.read_development)
+        boundary = _opened(egg_options.pop("boundary", None), readers.read_boundary)
+        skip_incomplete = egg_options.get("skip_incomplete", False)
         request = Request(
-            EggOptions(development=development, **egg_options),
+            EggOptions(development=development, boundary=boundary, **egg_options),
             FitOptions(model, variance, z_per_day, stratum_variance, replicates, seed),
-            AdultOptions(fecundity, follicle_days, adjust_day0),
+            AdultOptions(fecundity, follicle_days, adjust_day0, skip_incomplete),
             by=by,
             pool_z=pool_z,
             draws=draws if bayes else None,
             compare=True,
+            adults_survey=adults_survey,
         )
-        result = analyse(_tables(eggs, adults, summary, area_m2, by), request)
+        result = analyse(_tables(eggs, adults, summary, area_m2, request), request)
     return SurveyAnalysis(**vars(replace(result, warnings=tuple(messages), command=command)))
 
 
 def _tables(
-    eggs: Table, adults: Table | None, summary: Any, area_m2: float | None, by: str | None
+    eggs: Table, adults: Table | None, summary: Any, area_m2: float | None, request: Request
 ) -> Tables:
     if eggs is None:
         raise InputError("a report needs eggs. For a biomass without them, use survey_biomass")
-    options = readers.FileOptions(keep=[by] if by else [])
+    by, skip_incomplete = request.by_columns, request.adults.skip_incomplete
     frames = (
-        _opened(eggs, lambda path: readers.read_eggs(path, options)),
-        _opened(adults, readers.read_adults),
+        _opened(eggs, partial(readers.read_eggs, options=readers.FileOptions(keep=by))),
+        _opened(
+            adults,
+            partial(
+                readers.read_adults,
+                options=readers.FileOptions(keep_if_present=by),
+                skip_incomplete=skip_incomplete,
+            ),
+        ),
     )
+    if isinstance(summary, pd.DataFrame):
+        summary = readers.summary_values(summary)
     records = [getattr(frame, "attrs", {}).get("read") for frame in frames]
     return Tables(
         *frames,
@@ -149,7 +166,7 @@ def _call(eggs: Table, adults: Table | None, given: dict[str, Any]) -> str:
     def shown(name: str, value: object) -> str:
         if isinstance(value, str | os.PathLike):
             return repr(str(value))
-        return repr(value) if isinstance(value, int | float | dict | Estimate) else name
+        return repr(value) if isinstance(value, int | float | dict | list | Estimate) else name
 
     parts = [
         f"{name}={shown(name, value)}"

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 import anchovy
 from anchovy.analysis import Analysis
+from anchovy.eggs.description import in_words, understood
 from anchovy.formatting import number, spelt
 from anchovy.papers import load_table
 from anchovy.plotting import mark_simulated, use_style
@@ -72,7 +73,9 @@ def render(analysis: Analysis, title: str | None) -> str:
     }
     return environment.get_template("page.html").render(
         vars(analysis),
+        no_biomass=analysis.failed,
         read=[_with_positions(record) for record in analysis.read],
+        understood=in_words(understood([analysis.eggs], analysis.area_m2)),
         title=title or "Egg survey report",
         simulated=simulated,
         picture=picture,
