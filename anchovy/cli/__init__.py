@@ -10,10 +10,20 @@ from collections.abc import Sequence
 from functools import partial
 
 from anchovy import __version__
-from anchovy.cli import biomass, classroom, eggs, larvae, report, reproduce, template
+from anchovy.cli import (
+    _config,
+    adults,
+    biomass,
+    classroom,
+    eggs,
+    larvae,
+    report,
+    reproduce,
+    template,
+)
 from anchovy.errors import AnchovyError, AnchovyWarning
 
-_COMMANDS = [reproduce, eggs, larvae, biomass, report, template, classroom]
+_COMMANDS = [reproduce, eggs, adults, larvae, biomass, report, template, classroom]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,9 +31,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A Windows console or pipe may have no code for β or ².
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    arguments = _parser().parse_args(argv)
-    arguments.command = shlex.join(["anchovy", *(sys.argv[1:] if argv is None else argv)])
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = _parser().parse_args(words)
     try:
+        if getattr(arguments, "config", None):
+            arguments = _config.with_config(arguments.parser, words[0], words[1:])
+        arguments.command = shlex.join(["anchovy", *words])
         with warnings.catch_warnings():
             warnings.simplefilter("always", AnchovyWarning)
             warnings.showwarning = partial(_show_warning, set())
@@ -52,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, parser=command)
     return parser
 
 

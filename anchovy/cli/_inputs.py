@@ -29,6 +29,8 @@ from anchovy.stats import Estimate
 from anchovy.survey import Summary
 from anchovy.units import M2_PER_KM2
 
+_EGG_CODES = ("stage", "fraction_sorted", "raising_factor")
+
 
 class Files:
     """Reads the files that a command names, and remembers what was read in each."""
@@ -36,18 +38,20 @@ class Files:
     def __init__(self, arguments: argparse.Namespace, layouts: Mapping[str, Layout]) -> None:
         self.arguments = arguments
         self.read: list[dict[str, Any]] = []
-        self._by = getattr(arguments, "by", None)
+        self._by = getattr(arguments, "by", [])
         self._columns: dict[str, dict[str, list[str]]] = {kind: {} for kind in layouts}
         for mapping in arguments.column:
-            name, _, header = (part.strip() for part in mapping.partition("="))
-            if not header:
+            name, equals, header = (part.strip() for part in mapping.partition("="))
+            if not equals:
                 raise InputError(f"--column takes NAME=HEADER, such as eggs=Count; got {mapping!r}")
-            if self._by and plain_name(name) == plain_name(self._by):
-                name, kind = plain_name(name), "eggs"
-            elif not (kind := next((x for x in layouts if layouts[x].knows(name)), "")):
+            if plain_name(name) in map(plain_name, self._by):
+                for kind in {"eggs", "adults"} & layouts.keys():
+                    self._columns[kind].setdefault(plain_name(name), []).append(header)
+                continue
+            if not (kind := next((x for x in layouts if layouts[x].knows(name)), "")):
                 names = [known for layout in layouts.values() for known in layout.names]
                 checks.one_of("the NAME in --column NAME=HEADER", name, names)
-            self._columns[kind].setdefault(name, []).append(header)
+            self._columns[kind].setdefault(name, []).extend(filter(None, [header]))
         self._codes: dict[str, dict[str, str]] = {}
         for translation in getattr(arguments, "code", []):
             name, colon, rest = translation.partition(":")
@@ -56,9 +60,9 @@ class Files:
                 raise InputError(
                     f"--code takes NAME:YOURS=OURS, such as sex:2=female; got {translation!r}"
                 )
-            if ("eggs" if name == "stage" else "adults") not in layouts:
+            if ("eggs" if name in _EGG_CODES else "adults") not in layouts:
                 raise InputError(f"--code {translation}: no file here has codes for {name}")
-            self._codes.setdefault(name, {})[yours] = ours
+            self._codes.setdefault(name, {}).update(dict.fromkeys(yours.split("|"), ours))
 
     def options(self, kind: str) -> FileOptions:
         given = self.arguments
@@ -76,10 +80,10 @@ class Files:
     def eggs(self) -> tuple[pd.DataFrame, EggOptions]:
         """The eggs' table, and the options that prepare it."""
         given = self.arguments
-        keep = [self._by] if self._by else []
+        keep = list(self._by)
         keep += ["lon", "lat"] if given.boundary else []
         keep += ["tow_hour"] if given.spawning_hour is not None else []
-        codes = {name: codes for name, codes in self._codes.items() if name == "stage"}
+        codes = {name: codes for name, codes in self._codes.items() if name in _EGG_CODES}
         options = replace(self.options("eggs"), codes=codes, keep=keep)
         rows = self.noted(readers.read_eggs(given.eggs, options))
         if given.spawning_hour is not None and "age_days" in self.read[-1]["columns_used"]:
@@ -95,7 +99,7 @@ class Files:
             with readers.naming(given.development):
                 development = prepare_development(table)
         if given.boundary:
-            boundary = self.table(given.boundary, readers.BOUNDARY, beside)
+            boundary = self.noted(readers.read_boundary(given.boundary, beside))
         return rows, EggOptions(
             min_age_days=given.min_age,
             max_age_days=given.max_age,
@@ -112,11 +116,13 @@ class Files:
         given = self.arguments
         options = replace(
             self.options("adults"),
-            codes={name: codes for name, codes in self._codes.items() if name != "stage"},
+            codes={name: codes for name, codes in self._codes.items() if name not in _EGG_CODES},
             sheet=given.adults_sheet,
             decimal=given.adults_decimal or given.decimal,
+            keep_if_present=self._by,
         )
-        return self.noted(readers.read_adults(given.adults, options))
+        rows = readers.read_adults(given.adults, options, skip_incomplete=given.skip_incomplete)
+        return self.noted(rows)
 
     def summary(self) -> Summary | None:
         given = self.arguments
@@ -140,11 +146,14 @@ def analysed(given: argparse.Namespace, *, compare: bool = False) -> Analysis:
     request = Request(
         egg_options,
         fit,
-        AdultOptions(given.fecundity, given.follicle_days, given.adjust_day0),
-        by=given.by,
+        AdultOptions(
+            given.fecundity, given.follicle_days, given.adjust_day0, given.skip_incomplete
+        ),
+        by=given.by or None,
         pool_z=given.pool_z,
         draws=given.draws if given.bayes else None,
         compare=compare,
+        adults_survey=given.adults_survey,
     )
     return analyse(
         Tables(eggs, adults, summary, area_m2, given.summary, tuple(files.read)), request
@@ -154,17 +163,20 @@ def analysed(given: argparse.Namespace, *, compare: bool = False) -> Analysis:
 def _survey_files(arguments: argparse.Namespace) -> Files:
     """An option for an absent file is an error."""
     if arguments.eggs is None:
-        _refuse(arguments, _options.add_egg_options, "--eggs", but={"code"})
+        _refuse(arguments, _options.add_egg_options, "--eggs", but=set())
     if arguments.adults is None:
-        but = {"eggs", "summary", "area_km2"}
+        but = {"eggs", "summary"}
         _refuse(arguments, _options.add_survey_options, "--adults", but)
+    if arguments.eggs is None and arguments.adults is None:
+        _refuse(arguments, _options.add_code_options, "--eggs or --adults", but={"code"})
+        _refuse(arguments, _options.add_series_options, "--eggs or --adults", but=set())
     layouts = {"eggs": readers.EGGS, "adults": readers.ADULTS, "summary": readers.SUMMARY}
     return Files(arguments, {x: layouts[x] for x in layouts if getattr(arguments, x) is not None})
 
 
 def _z(arguments: argparse.Namespace) -> Estimate | None:
     if arguments.pool_z:
-        if arguments.by is None:
+        if not arguments.by:
             raise InputError("--pool-z needs --by")
         if arguments.z is not None:
             raise InputError("--pool-z cannot be used with --z")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from anchovy.adults.samples import Fecundity
+from anchovy.checks.times import clock_hours
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
 
 
@@ -13,6 +14,10 @@ def positive_number(text: str) -> float:
     if not 0 < float(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be above 0; got {text}")
     return float(text)
+
+
+def clock_hour(text: str) -> float:
+    return float(clock_hours(text))
 
 
 def whole_number(text: str) -> int:
@@ -40,7 +45,8 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=HEADER",
-        help="read NAME from your column HEADER; repeat a NAME to build it from several columns",
+        help="read NAME from your column HEADER; repeat a NAME to build it from several columns; "
+        "NAME= passes over a column of that name",
     )
     add(
         "--missing",
@@ -59,6 +65,34 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the worksheet, when several have the columns")
 
 
+def add_code_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("codes, and rows that cannot be used").add_argument
+    add(
+        "--code",
+        action="append",
+        default=[],
+        metavar="NAME:YOURS=OURS",
+        help="translate a code, as in sex:2=female, mature:2|3|4=yes, stage:broken=unstaged or "
+        "fraction_sorted:blank=1",
+    )
+    add(
+        "--skip-incomplete",
+        action="store_true",
+        help="leave out, and count, impossible fish, and tows that lack a count, a temperature, an "
+        "hour or an effort",
+    )
+
+
+def add_by_option(add: Callable[..., Any]) -> None:
+    add(
+        "--by",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a result for each survey that this column names; repeat it for several",
+    )
+
+
 def add_egg_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("preparing the eggs").add_argument
     add("--development", metavar="FILE", help="for staged counts: stage, temperature_c, end_hours")
@@ -71,9 +105,10 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--spawning-hour",
-        type=float,
+        type=clock_hour,
         metavar="HOUR",
-        help="with tow_hour: gather stages into nights, or age a day_class (for which it is 22)",
+        help="such as 22 or 22:00, by the clock of tow_hour: gather stages "
+        "into nights, or age a day_class (for which it is 22)",
     )
     add(
         "--spawning-spread",
@@ -81,18 +116,6 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
         default=3.0,
         metavar="HOURS",
         help="for stages, how long spawning lasts either side of that hour (default: 3)",
-    )
-    add(
-        "--code",
-        action="append",
-        default=[],
-        metavar="NAME:YOURS=OURS",
-        help="merge a stage, as in stage:5=1; or translate an adults' code, as in sex:2=female",
-    )
-    add(
-        "--skip-incomplete",
-        action="store_true",
-        help="leave out tows with no temperature or effort",
     )
     add("--min-age", type=float, default=0.0, metavar="DAYS", help="leave out younger eggs")
     add("--max-age", type=float, default=math.inf, metavar="DAYS", help="leave out eggs this old")
@@ -131,12 +154,34 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
 
 def add_series_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a series of surveys").add_argument
-    add("--by", metavar="COLUMN", help="fit each survey that this column names")
+    add_by_option(add)
     add(
         "--pool-z",
         action="store_true",
         help="one Z for all of them; with --bayes, one distribution that each Z is drawn from",
     )
+
+
+def add_area_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--area-km2",
+        type=positive_number,
+        metavar="N",
+        help="the survey's, with stratum 0 included",
+    )
+
+
+def add_report_options(parser: argparse.ArgumentParser) -> None:
+    """Every option of a survey's analysis. These are the keys of a file of settings."""
+    parser.add_argument("--out", metavar="FILE.html", help="the page to write")
+    parser.add_argument("--title", help="the page's heading")
+    add_area_option(parser)
+    add_survey_options(parser)
+    add_egg_options(parser)
+    add_series_options(parser)
+    add_code_options(parser)
+    add_file_options(parser)
+    add_bayes_options(parser)
 
 
 def add_survey_options(parser: argparse.ArgumentParser) -> None:
@@ -150,15 +195,22 @@ def add_survey_options(parser: argparse.ArgumentParser) -> None:
         help="columns parameter, estimate, and variance, se or cv: the factors that the other "
         "files do not give",
     )
-    add("--area-km2", type=positive_number, metavar="N", help="with stratum 0 included")
+    add(
+        "--adults-survey",
+        metavar="NAME",
+        help="with --by: the survey that the adults are from, if their file has no such column",
+    )
+    add_adult_options(parser)
 
+
+def add_adult_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the adults").add_argument
     add("--adjust-day0", action="store_true", help="correct for oversampled day-0 females")
     add(
         "--follicle-days",
         type=positive_number,
         metavar="DAYS",
-        help="how long the counted follicles last (default: 1, or 2 if any fish is day2)",
+        help="how long follicles last that were seen and not aged",
     )
     add(
         "--fecundity",

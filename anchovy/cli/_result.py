@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from anchovy.eggs.description import in_words
 from anchovy.formatting import number
 from anchovy.readers import describe_reading
 from anchovy.stats import Estimate
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _UNITS = {
     "p0": "eggs/m²/day",
     "stratum1_p0": "eggs/m²/day",
+    "total_eggs_per_day": "eggs/day",
     "z": "per day",
     "p_h": "as production",
     "area": "m²",
@@ -39,7 +41,9 @@ class Result:
         """``read`` has the reader's record of each file."""
         if as_json:
             return json.dumps(self.fields(read), indent=2, allow_nan=False)
-        return "\n".join([self._table(), *reading_lines(read)])
+        seen = self.details.get("understood")
+        survey = understood_lines(seen, "The eggs, as understood") if seen else []
+        return "\n".join([self._table(), *survey, *reading_lines(read)])
 
     def fields(self, read: Sequence[dict[str, Any]]) -> dict[str, Any]:
         fields: dict[str, Any] = {}
@@ -81,6 +85,10 @@ def posterior_rows(posterior: "Posterior", names: Iterable[str]) -> dict[str, di
         }
         for name, row in posterior.summary(sampled).iterrows()
     }
+
+
+def understood_lines(figures: dict[str, Any], heading: str) -> list[str]:
+    return ["", heading, *(f"  {topic}: {text}" for topic, text in in_words(figures).items())]
 
 
 def reading_lines(read: Sequence[dict[str, Any]]) -> list[str]:

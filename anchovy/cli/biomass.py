@@ -3,8 +3,9 @@
 import argparse
 
 from anchovy.analysis import Analysis
-from anchovy.cli import _inputs, _options
+from anchovy.cli import _config, _inputs, _options, _series
 from anchovy.cli._result import Result
+from anchovy.cli.adults import add_adults
 from anchovy.cli.eggs import egg_result
 from anchovy.errors import InputError
 from anchovy.formatting import number
@@ -12,9 +13,12 @@ from anchovy.stats import Estimate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.set_defaults(**_options.defaults(_options.add_series_options))
+    _config.add_option(parser)
+    _options.add_area_option(parser)
     _options.add_survey_options(parser)
     _options.add_egg_options(parser)
+    _options.add_series_options(parser)
+    _options.add_code_options(parser)
     _options.add_file_options(parser)
     _options.add_bayes_options(parser)
     _options.add_json_option(parser)
@@ -27,16 +31,20 @@ def run(arguments: argparse.Namespace) -> str:
             "give all of --eggs, --adults and --area-km2; or --summary FILE for what they lack"
         )
     analysis = _inputs.analysed(arguments)
-    result = Result({})
-    if analysis.eggs is not None and analysis.production is not None:
-        result = egg_result(analysis.eggs, analysis.production)
+    if analysis.each is None:
+        return _result(analysis).render(arguments.json, analysis.read)
+    results = {name: _result(one) for name, one in analysis.each.items()}
+    return _series.render(results, analysis, ["p0", "biomass_t"], arguments.json)
+
+
+def _result(analysis: Analysis) -> Result:
+    result = Result({}) if analysis.eggs is None else egg_result(analysis)
     if analysis.adults is not None:
-        read = next(record for record in analysis.read if "trawl" in record["columns_used"])
-        fish = f"{read['rows']} fish from " if "sex" in read["columns_used"] else "the means of "
-        result.remarks.append(f"Adults: {fish}{len(analysis.adults.trawls)} trawls.")
-    _add_biomass(result, analysis)
+        add_adults(result, analysis)
+    if analysis.biomass is not None:
+        _add_biomass(result, analysis)
     result.notes, result.posterior = list(analysis.notes), analysis.posterior
-    return result.render(arguments.json, analysis.read)
+    return result
 
 
 def _add_biomass(result: Result, analysis: Analysis) -> None:

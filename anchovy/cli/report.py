@@ -5,7 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from anchovy import checks
-from anchovy.cli import _inputs, _options
+from anchovy.cli import _config, _inputs, _options
+from anchovy.cli._result import understood_lines
+from anchovy.eggs.description import understood
 from anchovy.errors import InputError
 from anchovy.formatting import spelt
 from anchovy.report import SurveyAnalysis
@@ -13,19 +15,17 @@ from anchovy.report import SurveyAnalysis
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="the eggs, in place of --eggs")
-    parser.add_argument("--out", required=True, metavar="FILE.html", help="the page to write")
-    parser.add_argument("--title", help="the page's heading")
-    _options.add_survey_options(parser)
-    _options.add_egg_options(parser)
-    _options.add_series_options(parser)
-    _options.add_file_options(parser)
-    _options.add_bayes_options(parser)
+    _config.add_option(parser)
+    _options.add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> str:
-    if (arguments.file is None) == (arguments.eggs is None):
+    files = [x for x in (arguments.file, arguments.eggs) if x is not None]
+    if not files or (len(files) > 1 and not arguments.config):
         raise InputError("give the eggs once, as --eggs FILE")
-    arguments.eggs = arguments.eggs or arguments.file
+    if arguments.out is None:
+        raise InputError("name the page to write, as --out FILE.html")
+    arguments.eggs = files[0]
     out = Path(arguments.out)
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out must end in .html, so that no data file is overwritten; got {out}")
@@ -34,15 +34,20 @@ def run(arguments: argparse.Namespace) -> str:
 
     with checks.replayed() as messages:  # the page lists the readers' warnings too
         analysis = _inputs.analysed(arguments, compare=True)
-    analysis = replace(analysis, warnings=tuple(messages), command=arguments.command)
+    remake = {"command": arguments.command, "settings": _config.as_toml(arguments)}
+    analysis = replace(analysis, warnings=tuple(messages), **remake)
     SurveyAnalysis(**vars(analysis)).to_html(out, arguments.title)
 
     headline = analysis.headline
-    survey = f"{arguments.by} {analysis.survey}: " if arguments.by else ""
+    survey = f"{analysis.series.by} {analysis.survey}: " if analysis.series else ""
     lines = [
         f"{survey}{headline.name}, with 95% intervals:",
         f"  p0 {spelt(headline.p0)} eggs/m²/day",
     ]
     if headline.biomass_t:
         lines.append(f"  biomass {spelt(headline.biomass_t)} t")
-    return "\n".join([*lines, f"Wrote {out}"])
+    assert analysis.eggs is not None
+    seen = understood_lines(
+        understood([analysis.eggs], analysis.area_m2), "The eggs, as understood"
+    )
+    return "\n".join([*lines, *seen, "", f"Wrote {out}"])

@@ -13,15 +13,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> str:
-    files = {path.name: path.read_bytes() for path in sorted(data_path("templates").glob("*.csv"))}
+    files = {path.name: path.read_bytes() for path in sorted(data_path("templates").glob("*.*"))}
     write_new(arguments.folder, files)
     return "\n".join(
         [
             *(f"Wrote {arguments.folder / name}" for name in files),
             "",
             "In that folder, try:",
-            "  anchovy report --eggs simulated_staged_eggs.csv --development "
-            "simulated_development.csv --spawning-hour 22 --out survey.html",
+            "  anchovy report --config survey.toml",
         ]
     )
 

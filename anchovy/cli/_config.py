@@ -1,0 +1,124 @@
+"""A file of settings: the long options of the commands, without their dashes."""
+
+import argparse
+import difflib
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from anchovy import readers
+from anchovy.cli import _options
+from anchovy.errors import InputError
+
+_PATHS = ("eggs", "adults", "summary", "development", "boundary", "out")
+
+
+def add_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--config",
+        metavar="FILE.toml",
+        help="settings, as in spawning-hour = 22; the command line wins over them",
+    )
+
+
+def with_config(
+    command: argparse.ArgumentParser, name: str, words: list[str]
+) -> argparse.Namespace:
+    """The arguments of the command ``name``, from its own ``words`` and the file that they name.
+
+    One file serves every command, so each passes over the settings that are only for the others.
+    """
+    given = command.parse_args(words)
+    settings = _read(Path(given.config))
+    own_file = settings.pop(name, None)
+    from_file = [word for key, value in settings.items() for word in _words(key, value, given)]
+    command.exit_on_error = False
+    try:
+        arguments = command.parse_known_args([*from_file, *words])[0]
+    except argparse.ArgumentError as error:
+        raise InputError(f"{given.config}: {str(error).removeprefix('argument --')}") from None
+    if own_file is not None and getattr(arguments, name) is None:
+        setattr(arguments, name, own_file)
+    # So too with the mappings of a file that this command does not read.
+    unread = [x for kind, x in _LAYOUTS.items() if getattr(arguments, kind) is None]
+    read = [x for x in _LAYOUTS.values() if x not in unread]
+    for option in ("column", "code"):
+        kept = [
+            entry
+            for entry in getattr(arguments, option)
+            if entry in getattr(given, option) or _is_for(read, entry) or not _is_for(unread, entry)
+        ]
+        setattr(arguments, option, kept)
+    return arguments
+
+
+def as_toml(arguments: argparse.Namespace) -> str:
+    """The settings that differ from their defaults."""
+    values = {key: getattr(arguments, key) for key in _defaults()}
+    return "\n".join(
+        f"{key.replace('_', '-')} = {_toml(value)}"
+        for key, value in values.items()
+        if value != _defaults()[key]
+    )
+
+
+_LAYOUTS = {"eggs": readers.EGGS, "adults": readers.ADULTS, "summary": readers.SUMMARY}
+
+
+def _is_for(layouts: list[readers.Layout], entry: str) -> bool:
+    name = entry.replace(":", "=").partition("=")[0].strip()
+    return any(layout.knows(name) for layout in layouts)
+
+
+def _defaults() -> dict[str, Any]:
+    return _options.defaults(_options.add_report_options)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"{path}: is not TOML in UTF-8: {error}. Put text in quotes, and write / in a path"
+        ) from None
+    defaults = {key.replace("_", "-"): x for key, x in _defaults().items()} | {"json": False}
+    for key, value in settings.items():
+        if key not in defaults:
+            alike = "".join(f"; is it {x}?" for x in difflib.get_close_matches(key, defaults, 1))
+            raise InputError(f"{path}: {key} is not an option{alike}")
+        parts = value if isinstance(value, list) and isinstance(defaults[key], list) else [value]
+        is_switch = isinstance(defaults[key], bool)
+        if any(isinstance(x, list | dict) or isinstance(x, bool) != is_switch for x in parts):
+            kind = "a list of texts" if isinstance(defaults[key], list) else "one value"
+            raise InputError(f"{path}: {key} must be {'true or false' if is_switch else kind}")
+    return settings | {
+        key: str(path.parent / str(settings[key])) for key in _PATHS if key in settings
+    }
+
+
+def _words(key: str, value: Any, given: argparse.Namespace) -> list[str]:
+    """A setting as options, less any part that the command line gives anew."""
+    if isinstance(value, bool):
+        return [f"--{key}"] if value else []
+
+    def subject(entry: object) -> str:
+        # What a mapping is about: a column's name, one of its codes, or a stratum.
+        text = str(entry)
+        return {"column": text.partition("=")[0], "by": "", "missing": text}.get(
+            key, text.rpartition("=")[0]
+        )
+
+    typed = getattr(given, key.replace("-", "_"), None)
+    replaced = set(map(subject, typed)) if isinstance(typed, list) else set()
+    values = value if isinstance(value, list) else [value]
+    return [f"--{key}={x}" for x in values if subject(x) not in replaced]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, list) and len(value) > 2:
+        return "[\n" + "".join(f"  {_toml(x)},\n" for x in value) + "]"
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return json.dumps(int(value) if whole else value, ensure_ascii=False)

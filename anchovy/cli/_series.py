@@ -1,0 +1,90 @@
+"""A result for each survey of a series, as a table or as a list in JSON."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from anchovy.analysis import Analysis
+from anchovy.cli._result import Result, posterior_rows, reading_lines, understood_lines
+from anchovy.eggs.description import understood
+from anchovy.formatting import number, spelt
+
+
+def render(
+    results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[str], as_json: bool
+) -> str:
+    """``shown`` names the table's estimates. A survey with no result is listed with the cause."""
+    return _json(results, analysis) if as_json else _table(results, analysis, shown)
+
+
+def _json(results: Mapping[Any, Result], analysis: Analysis) -> str:
+    by, failed = analysis.request.by_columns, analysis.failed
+    names = [*results, *failed] if analysis.series is None else analysis.series.names
+    items = [
+        dict(zip(by, str(name).split(" / ", len(by) - 1), strict=True))
+        | (results[name].fields(analysis.read) if name in results else {})
+        | ({"error": failed[name]} if name in failed else {})
+        for name in names
+    ]
+    return json.dumps(items, indent=2, allow_nan=False)
+
+
+def _table(results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[str]) -> str:
+    by = " / ".join(analysis.request.by_columns)
+    table = pd.DataFrame([{by: name} | _row(result, shown) for name, result in results.items()])
+    lines = [table.fillna("–").to_string(index=False), ""]
+    if (series := analysis.series) is not None:
+        fits, pooled = series.fits.values(), ", one Z for all" * analysis.request.pool_z
+        variances = " or ".join(dict.fromkeys(fit.variance for fit in fits))
+        lines.append(
+            f"Eggs: {next(iter(fits)).model} fit, {variances} variance{pooled}. "
+            "p0 is in eggs/m²/day, and z is per day."
+        )
+    if analysis.posterior is not None:
+        shared = posterior_rows(analysis.posterior, [])
+        lines += [f"Posterior {name}: {_spelt(row)}" for name, row in shared.items()]
+    days = {x.details["follicle_days"] for x in results.values() if "follicle_days" in x.details}
+    if days:
+        listed = " or ".join(f"{x:g}" for x in sorted(days))
+        lines.append(f"S is per day: the share with the counted follicles, divided by {listed}.")
+    lines += [f"{by} {name} has no result: {cause}" for name, cause in analysis.failed.items()]
+    lines += _notes(results)
+    if series is not None:
+        figures = understood([series.samples[name] for name in series.fits], analysis.area_m2)
+        lines += understood_lines(figures, "The eggs of all the surveys, as understood")
+    return "\n".join([*lines, *reading_lines(analysis.read)])
+
+
+def _row(result: Result, shown: Sequence[str]) -> dict[str, str]:
+    row = {
+        label: str(result.details[key])
+        for key, label in [("stations", "tows"), ("trawls", "trawls")]
+        if key in result.details
+    }
+    for name in filter(result.estimates.get, shown):
+        estimate = result.estimates[name]
+        row |= {name: number(estimate.value), f"{name}_se": number(estimate.se)}
+        if limits := result.details.get(
+            {"p0": "p0_interval", "biomass_t": "interval_t"}.get(name, "")
+        ):
+            row[f"{name} (95%)"] = " to ".join(map(number, limits))
+    if result.posterior is not None:
+        rows = posterior_rows(result.posterior, shown)
+        row |= {f"posterior {name} (95%)": _spelt(rows[name]) for name in shown if name in rows}
+    return row
+
+
+def _notes(results: Mapping[Any, Result]) -> list[str]:
+    """Each note once. Those that end in a count are added up over the surveys."""
+    totals: dict[str, int] = {}
+    for note in (note for result in results.values() for note in result.notes):
+        cause, _, count = note.rpartition(": ")
+        key, count = (cause, count) if count.isdecimal() else (note, "0")
+        totals[key] = totals.get(key, 0) + int(count)
+    return [f"Note - {cause}" + (f": {total}" if total else "") for cause, total in totals.items()]
+
+
+def _spelt(row: dict[str, Any]) -> str:
+    return spelt((row["median"], *row["interval"]))

@@ -1,0 +1,288 @@
+"""Simulated files with one ordinary fault each. A message names it, and its advice is followed.
+
+All are made from the templates, whose right results are P0 70.54 and 469,400 t.
+"""
+
+import json
+import shlex
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import TEMPLATES
+
+EGGS = "eggs.csv --development simulated_development.csv --spawning-hour 22"
+WHOLE = f"biomass --eggs {EGGS} --area-km2 208675 --adults adults.csv"
+P0, TONNES = 70.54, 469_400
+STAGES = [f"stage_{number}" for number in range(1, 9)]
+
+
+@pytest.fixture
+def attempt(run, tmp_path, monkeypatch, staged):
+    """Change the templates, and return a function that runs a command on them."""
+    shutil.copytree(TEMPLATES, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+    def attempt(command, eggs=lambda x: x, adults=lambda x: x):
+        eggs(staged.copy()).to_csv("eggs.csv", index=False)
+        adults(pd.read_csv("simulated_adults.csv")).to_csv("adults.csv", index=False)
+        code, output, errors = run(*shlex.split(command), "--json")
+        return (None if code else json.loads(output)), errors
+
+    return attempt
+
+
+def as_factor(eggs):
+    return eggs.assign(Factor=1 / eggs.pop("fraction_sorted"))
+
+
+def blank_when_whole(eggs):
+    return eggs.assign(fraction_sorted=eggs.fraction_sorted.where(eggs.fraction_sorted < 1))
+
+
+def raised(eggs):
+    return eggs.assign(**eggs[STAGES].div(eggs.fraction_sorted, axis=0))
+
+
+def with_broken_eggs(eggs):
+    broken = np.random.default_rng(0).binomial(eggs[STAGES], 0.25)
+    return eggs.assign(**(eggs[STAGES] - broken), broken=broken.sum(axis=1))
+
+
+def long_with_broken_eggs(eggs):
+    eggs = with_broken_eggs(eggs).rename(columns={"broken": "stage_broken"})
+    return eggs.melt(eggs.columns[:10], var_name="stage", value_name="eggs")
+
+
+def in_utc(eggs):
+    return eggs.assign(tow_hour=(eggs.tow_hour + 8) % 24)
+
+
+def as_iso(eggs):
+    times = pd.Timestamp("2022-03-02") + pd.to_timedelta(eggs.tow_hour + 8, "h")
+    return eggs.assign(tow_hour=times.dt.strftime("%Y-%m-%dT%H:%M:%SZ"))
+
+
+def area_per_10_m2(eggs):
+    return eggs.assign(sampled_area_m2=eggs.volume_m3 / eggs.depth_m / 10)
+
+
+def share_in_the_area(eggs):
+    # The tows differ so much in size that the share does not stand out in their areas.
+    size = np.random.default_rng(0).choice([1, 4, 16], len(eggs))
+    area = size * eggs.pop("volume_m3") / eggs.pop("depth_m") * eggs.fraction_sorted
+    counts = eggs[STAGES].mul(size, axis=0)
+    return eggs.assign(**counts, sampled_area_m2=area)
+
+
+@pytest.mark.parametrize(
+    ("change", "message", "advised", "within"),
+    [
+        (as_factor, "--column raising_factor=HEADER", "--column raising_factor=Factor", 0),
+        (blank_when_whole, "--code fraction_sorted:blank=1", "--code fraction_sorted:blank=1", 0),
+        (raised, "raised already", "--column fraction_sorted=", 0),
+        (share_in_the_area, "(--column fraction_sorted=)", "--column fraction_sorted=", 0),
+        (area_per_10_m2, "about 0.1 times volume_m3", "--column sampled_area_m2=", 0),
+        (with_broken_eggs, "stage_unstaged=HEADER", "--column stage_unstaged=broken", 0.03),
+        (long_with_broken_eggs, "stage:NAME=unstaged", "--code stage:broken=unstaged", 0.03),
+        (in_utc, "spawned at about 6:00", "--spawning-hour 06:00", 0),
+        (as_iso, "the times are in UTC", "--spawning-hour 6", 0),
+    ],
+)
+def test_advice_about_eggs_leads_to_the_right_value(attempt, change, message, advised, within):
+    assert message in attempt(f"eggs {EGGS}", change)[1]
+    result, errors = attempt(f"eggs {EGGS} {advised}", change)
+    assert result["p0"] == pytest.approx(P0, rel=within + 2e-4)
+    assert errors == "" or change is as_iso
+
+
+def bottom_depth(eggs):
+    return eggs.assign(depth_m=np.geomspace(80, 3000, len(eggs)).round())
+
+
+def two_nets(eggs):
+    return pd.concat([eggs, eggs]).assign(volume_m3=lambda x: x.volume_m3 / 2, depth_m=35)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (blank_when_whole, "--skip-incomplete", "left out are unlike the rest"),
+        (lambda x: x.assign(tow_hour=(x.tow_hour - 1) % 12 + 1), "", "12-hour clock"),
+        (bottom_depth, "", "depth of the sea bed"),
+        (two_nets, "", "nets at different depths"),
+        (lambda x: x, "--area-km2 2086750", "but the tows span about"),
+        (lambda x: x.rename(columns={"depth_m": "Z (ft)"}), "--column 'depth_m=Z (ft)'", "says ft"),
+        (as_factor, "--column fraction_sorted=Factor", "is a raising_factor"),
+        (lambda x: x, "--by station", "would have a single tow"),
+    ],
+)
+def test_a_wrong_number_never_comes_in_silence(attempt, change, options, message):
+    assert message in attempt(f"eggs {EGGS} {options}", change)[1]
+
+
+def test_a_boundary_far_beyond_the_tows_is_doubted(attempt):
+    pd.DataFrame({"lon": [-127, -113, -113, -127], "lat": [27, 27, 39, 39]}).to_csv("box.csv")
+    result, errors = attempt(f"eggs {EGGS} --boundary box.csv", lambda x: x.drop(columns="weight"))
+    assert "inside the boundary" in errors and result["understood"]["area_km2"] > 1e6
+
+
+def hours_and_minutes(eggs):
+    minutes = (eggs.pop("tow_hour") * 60).round()
+    return eggs.assign(H=minutes // 60, M=minutes % 60)
+
+
+def quarters(eggs):
+    return eggs.assign(fraction_sorted=[f"1/{1 / x:.0f}" for x in eggs.fraction_sorted])
+
+
+def nothing_measured_in_stratum0(eggs):
+    eggs.loc[eggs.stratum == 0, ["temperature_c", "tow_hour", "volume_m3"]] = np.nan
+    return eggs
+
+
+def with_a_source(eggs):
+    return pd.concat([eggs, pd.DataFrame({"station": ["Source: a simulated cruise"]})])
+
+
+@pytest.mark.parametrize(
+    ("change", "options"),
+    [
+        (hours_and_minutes, "--column tow_hour=H --column tow_hour=M"),
+        (quarters, ""),
+        (nothing_measured_in_stratum0, ""),
+        (with_a_source, ""),
+    ],
+)
+def test_an_ordinary_file_needs_no_edit(attempt, change, options):
+    result, errors = attempt(f"eggs {EGGS} {options}", change)
+    assert (result["p0"], errors) == (pytest.approx(P0, rel=2e-4), "")
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("stage_3", np.nan), ("tow_hour", np.nan), ("volume_m3", 0)]
+)
+def test_tows_that_are_left_out_leave_their_area(attempt, column, value):
+    def spoil(eggs):
+        eggs.loc[eggs.query("stratum == 1").index[::20], column] = value
+        return eggs
+
+    assert "--skip-incomplete" in attempt(f"eggs {EGGS}", spoil)[1]
+    result, errors = attempt(f"eggs {EGGS} --skip-incomplete", spoil)
+    assert result["area_fraction"] == pytest.approx(attempt(f"eggs {EGGS}")[0]["area_fraction"])
+    assert (result["understood"]["tows_left_out"], errors) == (7, "")
+
+
+def test_one_run_lists_every_problem_with_its_lines(attempt):
+    def spoil(eggs):
+        eggs = eggs.astype({"depth_m": object, "stage_2": float})
+        eggs.loc[0, "depth_m"], eggs.loc[1, "stage_2"], eggs.loc[2, "volume_m3"] = "deep", -1, 0
+        return eggs
+
+    errors = attempt(f"eggs {EGGS}", spoil)[1]
+    for place in ("3 problems", "depth_m, line 2", "stage_2, line 3", "volume_m3, line 4"):
+        assert place in errors
+
+
+def test_foreign_stage_headers_are_recognised(attempt):
+    errors = attempt(f"eggs {EGGS}", lambda x: x.rename(columns=lambda c: c.replace("stage_", "E")))
+    assert "with the stages in E1, E2" in errors[1] and "age_days" not in errors[1]
+
+
+def test_a_name_is_text(attempt):
+    def named(eggs):
+        return eggs.assign(
+            stratum=np.select([eggs.stratum == 0, eggs.lat > 33], ["0", "1.1"], "1.10")
+        )
+
+    areas = "--stratum-area 0=122242 --stratum-area 1.1=40747 --stratum-area 1.10=45686"
+    result, _ = attempt(f"eggs {EGGS} {areas}", named)
+    assert [x["stratum"] for x in result["strata"]] == ["1.1", "1.10"]
+    assert result["p0"] == pytest.approx(71.21, rel=2e-4)
+
+
+def test_the_result_shows_the_survey_as_it_was_understood(attempt, run, staged):
+    result, _ = attempt(f"eggs {EGGS} --area-km2 208675")
+    seen, inside = result["understood"], staged.query("stratum == 1")
+    area = inside.volume_m3 / inside.depth_m
+    density = inside[STAGES].sum(axis=1) / area / inside.fraction_sorted
+    assert (seen["tows_fitted"], seen["tows_in_stratum0"]) == (
+        len(inside),
+        len(staged) - len(inside),
+    )
+    assert seen["sampled_area_m2"] == pytest.approx(area.quantile([0, 0.5, 1]).tolist())
+    assert seen["eggs_m2"] == pytest.approx(density.quantile([0, 0.5, 1]).tolist())
+    assert result["total_eggs_per_day"] == pytest.approx(result["p0"] * 208675e6)
+    assert "spawning: nightly, at 22:00" in run("eggs", *EGGS.split())[1]
+
+
+def one_day2(fish):
+    fish.loc[(fish.spawning == "no").idxmax(), "spawning"] = "day2"
+    return fish
+
+
+def numbered_follicles(fish):
+    return fish.assign(spawning=fish.spawning.replace({"day0": 0, "day1": 1, "no": -9}))
+
+
+def impossible_fish(fish):
+    extra = fish.dropna(subset="ovary_free_weight_g")[:1].assign(ovary_free_weight_g=60)
+    return pd.concat([fish, extra])
+
+
+@pytest.mark.parametrize(
+    ("change", "message", "advised"),
+    [
+        (one_day2, "20 females are day1 and 1 are day2", "--code spawning:day2=no"),
+        (impossible_fish, "--skip-incomplete", "--skip-incomplete"),
+        (
+            numbered_follicles,
+            "(--code)",
+            "--code spawning:0=day0 --code spawning:1=day1 --code spawning:-9=no --missing -9",
+        ),
+    ],
+)
+def test_advice_about_adults_leads_to_the_right_value(attempt, change, message, advised):
+    assert message in attempt(WHOLE, adults=change)[1]
+    result, errors = attempt(f"{WHOLE} {advised}", adults=change)
+    assert (result["biomass_t"], errors) == (pytest.approx(TONNES, rel=2e-4), "")
+    assert result["follicle_days"] == 1
+
+
+def test_follicle_days_are_refused_beside_aged_follicles(attempt):
+    assert "these follicles are aged" in attempt(f"{WHOLE} --follicle-days 2")[1]
+
+
+def three_years(eggs):
+    doubled = eggs.assign(volume_m3=eggs.volume_m3 / 2, year=2021)
+    return pd.concat([eggs.assign(year=2023), eggs.assign(year=2022), doubled]).assign(leg="a")
+
+
+def two_years(fish):
+    return pd.concat(
+        [fish.assign(year=2021, batch_fecundity=4 * fish.batch_fecundity), fish.assign(year=2023)]
+    )
+
+
+@pytest.mark.parametrize("by", ["--by year", "--by year --by leg"])
+def test_adults_join_only_their_own_survey(attempt, by):
+    items, errors = attempt(f"{WHOLE} {by}", three_years, two_years)
+    tonnes = {item["year"]: item["biomass_t"] for item in items if "error" not in item}
+    assert tonnes == pytest.approx({"2023": TONNES, "2021": TONNES / 2}, rel=2e-4)
+    assert "has no biomass: it has no adults" in errors and items[1]["p0"] == items[0]["p0"]
+
+
+def test_adults_with_no_such_column_join_one_survey_and_say_which(attempt):
+    assert "joined to the eggs' last survey, 2021" in attempt(f"{WHOLE} --by year", three_years)[1]
+    items, errors = attempt(f"{WHOLE} --by year --adults-survey 2022", three_years)
+    assert ["biomass_t" in item for item in items] == [False, True, False]
+    assert "last survey" not in errors
+
+
+def test_adults_alone_are_those_of_the_biomass(attempt):
+    whole, alone = attempt(WHOLE)[0], attempt("adults adults.csv")[0]
+    for name in ("weight", "sex_ratio", "fecundity", "spawning_fraction"):
+        assert (alone[name], alone[f"{name}_se"]) == (whole[name], whole[f"{name}_se"])
+    first, second = attempt("adults adults.csv --by year", adults=two_years)[0]
+    assert first["fecundity"] == pytest.approx(4 * second["fecundity"])
