@@ -3,6 +3,7 @@
 import argparse
 import difflib
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from anchovy.cli import _options
 from anchovy.errors import InputError
 
 _PATHS = ("eggs", "adults", "summary", "development", "boundary", "out")
+_LAYOUTS = {"eggs": readers.EGGS, "adults": readers.ADULTS, "summary": readers.SUMMARY}
 
 
 def add_option(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +33,14 @@ def with_config(
     """
     given = command.parse_args(words)
     settings = _read(Path(given.config))
-    own_file = settings.pop(name, None)
-    from_file = [word for key, value in settings.items() for word in _words(key, value, given)]
+    own_file = settings.get(name)
+    own = set(re.findall(r"--([\w-]+)", command.format_usage()))
+    from_file = [
+        word for key in settings if key in own for word in _words(key, settings[key], given)
+    ]
     command.exit_on_error = False
     try:
-        arguments = command.parse_known_args([*from_file, *words])[0]
+        arguments = command.parse_args([*from_file, *words])
     except argparse.ArgumentError as error:
         raise InputError(f"{given.config}: {str(error).removeprefix('argument --')}") from None
     if own_file is not None and getattr(arguments, name) is None:
@@ -61,9 +66,6 @@ def as_toml(arguments: argparse.Namespace) -> str:
         for key, value in values.items()
         if value != _defaults()[key]
     )
-
-
-_LAYOUTS = {"eggs": readers.EGGS, "adults": readers.ADULTS, "summary": readers.SUMMARY}
 
 
 def _is_for(layouts: list[readers.Layout], entry: str) -> bool:

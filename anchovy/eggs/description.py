@@ -55,6 +55,7 @@ def understood(surveys: Sequence["EggSamples"], area_m2: float | None) -> dict[s
         "tows_in_stratum0": sum(x.in_stratum1.size for x in surveys) - inside,
         "tows_left_out": inside - used + sum(x.tows_skipped for x in surveys),
         "area_km2": area_m2 and area_m2 / M2_PER_KM2,
+        "weight_ratio": max(x.station_weight.max() / x.station_weight.min() for x in surveys),
         "stages": list(surveys[0].stages),
         "spawning": "nightly" if surveys[0].nightly else "all day",
         "spawning_hour": surveys[0].spawning_hour,
@@ -63,11 +64,14 @@ def understood(surveys: Sequence["EggSamples"], area_m2: float | None) -> dict[s
 
 def in_words(figures: dict[str, Any]) -> dict[str, str]:
     """The result of :func:`understood`, by topic."""
-    hour, area_km2 = figures["spawning_hour"], figures["area_km2"]
+    hour, area_km2, ratio = (figures[x] for x in ("spawning_hour", "area_km2", "weight_ratio"))
     counts = "{tows_fitted} fitted, {tows_in_stratum0} in stratum 0, {tows_left_out} left out"
     topics = {
         "tows": counts.format(**figures),
         "survey's area": f"{number(area_km2, 4)} km²" if area_km2 else "not given",
+        "sea that a tow stands for": "the same for all"
+        if ratio < 1.001
+        else f"differs {number(ratio, 2)}-fold",
         "stages": ", ".join(figures["stages"]) or "none; the ages were given",
         "spawning": figures["spawning"]
         + ("" if hour is None else f", at {int(hour)}:{round(hour % 1 * 60):02}"),

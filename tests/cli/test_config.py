@@ -14,9 +14,9 @@ FLAGS = "--development simulated_development.csv --spawning-hour 22 --area-km2 2
 
 @pytest.fixture
 def folder(run, tmp_path, monkeypatch):
-    assert run("template", tmp_path / "survey")[0] == 0
-    monkeypatch.chdir(tmp_path / "survey")
-    return tmp_path / "survey"
+    assert run("template", tmp_path / "my survey")[0] == 0
+    monkeypatch.chdir(tmp_path / "my survey")
+    return tmp_path / "my survey"
 
 
 def numbers(result):
@@ -27,9 +27,9 @@ def test_the_template_serves_every_command_from_any_folder(folder, run_json, mon
     eggs = run_json("eggs", "simulated_staged_eggs.csv", *FLAGS.split())
     adults = run_json("adults", "simulated_adults.csv")
     monkeypatch.chdir(folder.parent)
-    assert numbers(run_json("eggs", "--config", "survey/survey.toml")) == numbers(eggs)
-    assert numbers(run_json("adults", "--config", "survey/survey.toml")) == numbers(adults)
-    whole = run_json("biomass", "--config", "survey/survey.toml")
+    assert numbers(run_json("eggs", "--config", "my survey/survey.toml")) == numbers(eggs)
+    assert numbers(run_json("adults", "--config", "my survey/survey.toml")) == numbers(adults)
+    whole = run_json("biomass", "--config", "my survey/survey.toml")
     assert whole["biomass_t"] == pytest.approx(469_400, rel=2e-4)
 
 
