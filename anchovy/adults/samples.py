@@ -115,8 +115,8 @@ def prepare_adults(
     partial
         Accept a table that gives only some of W, R, F and S, as one with no batch counts does.
     skip_incomplete
-        Leave out, and count, the fish that cannot be: those whose ovaries outweigh them, and those
-        with a batch that are not female or have no ovary-free weight.
+        Leave out the weights and the batch of a fish whose ovaries outweigh it, or that has a batch
+        and is not female or has no ovary-free weight. Its sex and its follicles still count.
     """
     checks.one_of("fecundity", fecundity, get_args(Fecundity))
     adults = columns.as_frame(adults, by_trawl.COLUMNS)
@@ -140,7 +140,9 @@ def prepare_adults(
                 f"{impossible.sum()} of the {len(adults)} fish are impossible, and were left "
                 "out. So many suggest a wrong column or unit"
             )
-    fish = fish_table.checked(adults[~impossible], partial)
+        measures = adults.filter(regex="weight_g$|^batch_fecundity$")
+        adults = adults.assign(**{name: x.mask(impossible) for name, x in measures.items()})
+    fish = fish_table.checked(adults, partial)
     female = fish.sex == "female"
     hydrated = female & (fish.hydrated == "yes")
     ordinary = female & (fish.mature == "yes") & (fish.hydrated == "no")
@@ -202,7 +204,7 @@ def prepare_adults(
     no_ovary_weight = weighed & fish.ovary_free_weight_g.isna() & (weight_line is not None)
     stray_reading = sampled & ~mature & (fish.spawning != "")
     causes = {
-        "impossible fish, left out": impossible,
+        "fish with impossible weights or batches, which were left out": impossible,
         "directed fish, used only in the regressions": ~sampled,
         "fish of unknown sex, left out of R": random & ~sexed,
         "sexed fish with no usable weight, given their sex's mean in R": sexed & weight.isna(),
@@ -233,6 +235,7 @@ def prepare_adults(
 
 def _follicle_days(readings: pd.Series, stated: float | None) -> float:
     """The days that the counted follicles stand for."""
+    adult_doubts.about_readings(readings)
     day1, day2, unaged = (int(np.sum(readings == x)) for x in ("day1", "day2", "follicles"))
     if unaged and stated is None:
         raise InputError("column spawning: say how long unaged follicles last (--follicle-days)")

@@ -12,7 +12,7 @@ from anchovy.analysis.methods import Method, Survey
 from anchovy.analysis.posteriors import with_posterior
 from anchovy.analysis.request import AdultOptions, Request, Tables
 from anchovy.analysis.result import Analysis
-from anchovy.checks import columns, egg_doubts
+from anchovy.checks import columns, egg_doubts, setting_doubts
 from anchovy.eggs import EggSamples, EggSeries, influential_tows, prepare_eggs
 from anchovy.eggs.diagnostics import paired_ratio
 from anchovy.eggs.series import fit_series, prepare_series
@@ -38,6 +38,8 @@ def analyse(tables: Tables, request: Request) -> Analysis:
 def _classical(tables: Tables, request: Request) -> Analysis:
     if tables.adults is None and replace(request.adults, skip_incomplete=False) != AdultOptions():
         checks.warn("no adults were given, so their options have no effect")
+    years = [getattr(x, "attrs", {}).get("years", set()) for x in (tables.eggs, tables.adults)]
+    setting_doubts.about_years(*years)
     if request.by is None or (tables.eggs is None and tables.adults is None):
         with checks.labelled(tables.name("eggs")):
             eggs = None if tables.eggs is None else prepare_eggs(tables.eggs, **vars(request.eggs))

@@ -50,6 +50,15 @@ def about_follicles(day1: int, day2: int) -> None:
         )
 
 
+def about_readings(readings: pd.Series) -> None:
+    """The ovaries that were read, of which most should show no recent spawning."""
+    if len(readings) >= 10 and not (readings == "no").any():
+        warn(
+            "column spawning: no ovary is coded no. A blank means not read, so if the blanks are "
+            "females that were read and had not spawned, S is far too high. Code those as no"
+        )
+
+
 def about_trawls(trawls: pd.DataFrame) -> None:
     """A table with a row for each trawl."""
     about_table(

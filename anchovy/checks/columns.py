@@ -90,7 +90,12 @@ def numbers(
 
 def groups(frame: pd.DataFrame, column: str) -> np.ndarray:
     """A column of names, as the integers 0, 1, … in order of first appearance."""
-    refuse(frame, frame[column].isna(), column, "the name is missing")
+    refuse(
+        frame,
+        frame[column].isna(),
+        column,
+        "the name is missing, or is one that means that, such as NA",
+    )
     return pd.factorize(frame[column])[0]
 
 

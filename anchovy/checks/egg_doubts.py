@@ -136,17 +136,21 @@ def about_unstaged(unknown: np.ndarray, density: FloatArray) -> None:
         )
 
 
-def about_left_out(left_out: np.ndarray, counted: FloatArray) -> None:
-    """The tows outside stratum 0: which were left out, and the eggs counted in each, if known."""
-    gone, kept = (counted[x & np.isfinite(counted)] for x in (left_out, ~left_out))
+def about_left_out(tows: pd.DataFrame) -> None:
+    """The tows outside stratum 0, each with ``left_out``, ``stratum`` and ``eggs``."""
+    # Only the tows of its own stratum stand in for one that is left out.
+    strata = tows.groupby("stratum").eggs
+    place = (strata.rank() - 0.5) / strata.transform("count")
+    gone, kept = place[tows.left_out].dropna(), place[~tows.left_out].dropna()
+    left_out = tows.left_out.sum()
     risk = "The others stand in for them, so P0 is right only if they were alike"
-    if gone.size >= 3 and kept.size >= 3 and stats.mannwhitneyu(gone, kept).pvalue < 0.002:
+    if min(gone.size, kept.size) >= 3 and stats.mannwhitneyu(gone, kept).pvalue < 0.005:
         warn(
-            f"the {left_out.sum()} tows that were left out are unlike the rest: their median count "
-            f"is {np.median(gone):g} eggs, against {np.median(kept):g}. {risk}"
+            f"the {left_out} tows that were left out are unlike the rest: they have "
+            f"{'more' if gone.mean() > kept.mean() else 'fewer'} eggs counted. {risk}"
         )
-    elif left_out.sum() > 0.1 * left_out.size:
-        warn(f"{left_out.sum()} of the {left_out.size} tows to be fitted were left out. {risk}")
+    elif left_out > 0.1 * len(tows):
+        warn(f"{left_out} of the {len(tows)} tows to be fitted were left out. {risk}")
 
 
 def folded_share(eggs: pd.DataFrame) -> str:

@@ -1,6 +1,7 @@
 """Doubts about what an analysis was told, where the data themselves say something else."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -101,6 +102,29 @@ def about_area(area_m2: float, covered_m2: float, given_as: str) -> None:
         )
 
 
+def years_in(passed_over: Mapping[str, FloatArray]) -> set[int]:
+    """The years in a passed-over column that holds nothing else. Several draw a warning."""
+    for header, values in passed_over.items():
+        years = set(values[np.isfinite(values)])
+        if years and all(x % 1 == 0 and 1900 < x < 2100 for x in years):
+            if len(years) > 1:
+                warn(
+                    f"column {header!r} was passed over, and holds years from {min(years):.0f} to "
+                    f"{max(years):.0f}, which are taken as one survey. To keep them apart, use "
+                    "--by year, with --column year=HEADER if need be"
+                )
+            return set(map(int, years))
+    return set()
+
+
+def about_years(of_eggs: set[int], of_adults: set[int]) -> None:
+    if of_eggs and of_adults and not of_eggs & of_adults:
+        warn(
+            f"the eggs are of {max(of_eggs)} and the adults of {max(of_adults)}. No interval "
+            "allows for how much the adults differ between years"
+        )
+
+
 def about_split_factor(header: str, values: FloatArray, counted: FloatArray) -> bool:
     """A passed-over column that looks like the split of each catch. Returns whether it does."""
     known = np.isfinite(counted) & ~((values == 0) & (counted == 0))
@@ -111,7 +135,10 @@ def about_split_factor(header: str, values: FloatArray, counted: FloatArray) -> 
     # A splitter halves a catch, again and again.
     halvings = np.log2(values[split])
     is_halved = np.abs(halvings - halvings.round()) < 0.06
-    if is_halved.mean() > 0.65 and np.unique(halvings[is_halved].round()).size >= 3:
+    steps = set(halvings[is_halved].round())
+    # A column of only 1 and 2 could number anything.
+    is_only_halved = is_halved.all() and not split.all() and steps != {1}
+    if is_only_halved or (is_halved.mean() > 0.65 and len(steps) >= 3):
         evidence = "it runs in halves or doubles"
     elif _is_split_where_rich(counted[split], counted[~split]):
         evidence = "it differs from 1 just where the catch is rich"

@@ -29,7 +29,7 @@ from anchovy.stats import Estimate
 from anchovy.survey import Summary
 from anchovy.units import M2_PER_KM2
 
-_EGG_CODES = ("stage", "fraction_sorted", "raising_factor")
+_EGG_CODES = ("stage", *readers.BLANK_MEANS)
 
 
 class Files:
@@ -80,11 +80,11 @@ class Files:
     def eggs(self) -> tuple[pd.DataFrame, EggOptions]:
         """The eggs' table, and the options that prepare it."""
         given = self.arguments
-        keep = list(self._by)
+        keep = [name for name in map(plain_name, self._by) if readers.EGGS.knows(name)]
         keep += ["lon", "lat"] if given.boundary else []
         keep += ["tow_hour"] if given.spawning_hour is not None else []
         codes = {name: codes for name, codes in self._codes.items() if name in _EGG_CODES}
-        options = replace(self.options("eggs"), codes=codes, keep=keep)
+        options = replace(self.options("eggs"), codes=codes, keep=keep, keep_if_present=self._by)
         rows = self.noted(readers.read_eggs(given.eggs, options))
         if given.spawning_hour is not None and "age_days" in self.read[-1]["columns_used"]:
             raise InputError(

@@ -49,7 +49,9 @@ def _table(results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[st
     if days:
         listed = " or ".join(f"{x:g}" for x in sorted(days))
         lines.append(f"S is per day: the share with the counted follicles, divided by {listed}.")
-    lines += [f"{by} {name} has no result: {cause}" for name, cause in analysis.failed.items()]
+    for name, cause in analysis.failed.items():
+        lacks = "biomass" if name in results else "result" if series is None else "fit"
+        lines.append(f"{by} {name} has no {lacks}: {cause}")
     lines += _notes(results)
     if series is not None:
         figures = understood([series.samples[name] for name in series.fits], analysis.area_m2)

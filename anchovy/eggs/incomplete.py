@@ -49,8 +49,11 @@ def without_incomplete(eggs: pd.DataFrame, by_the_clock: bool) -> tuple[pd.DataF
     left_out = np.bincount(tow, lacking) > 0
     counts = eggs.filter([tows.layout(eggs)[1][0], *tows.wide_columns(eggs)])
     counted = counts.apply(pd.to_numeric, errors="coerce").sum(axis=1, min_count=1)
-    fitted = strata.station_strata(eggs, tow)[0] >= 0
-    egg_doubts.about_left_out(left_out[fitted], np.bincount(tow, counted).astype(float)[fitted])
+    stratum = strata.station_strata(eggs, tow)[0]
+    each = pd.DataFrame(
+        {"left_out": left_out, "eggs": np.bincount(tow, counted), "stratum": stratum}
+    )
+    egg_doubts.about_left_out(each[stratum >= 0])
     return eggs[~lacking], int(left_out.sum())
 
 

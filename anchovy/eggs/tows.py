@@ -2,16 +2,17 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import FloatArray, columns, egg_doubts, times
+from anchovy.checks import FloatArray, columns, egg_doubts, tables, times
 from anchovy.eggs.development import stage_name
 from anchovy.errors import InputError
+from anchovy.units import HOURS_PER_DAY
 
 __all__ = ["merge_stages"]
 
@@ -143,7 +144,7 @@ def refuse_bad_values(eggs: pd.DataFrame, by_the_clock: bool) -> None:
     ages, catch = layout(eggs)
     used = {*ages, *catch, *(wide_columns(eggs) if is_wide(eggs) else []), "weight"}
     used |= {"tow_hour"} if by_the_clock and "age_days" not in ages else set()
-    steps = [partial(columns.groups, eggs, "station")]
+    steps: list[Callable[[], object]] = [partial(columns.groups, eggs, "station")]
     for name in (x for x in eggs if x in used - {"stage"}):
         if name in ("weight", "max_age_days"):
             steps.append(partial(columns.numbers, eggs, name))
@@ -152,6 +153,15 @@ def refuse_bad_values(eggs: pd.DataFrame, by_the_clock: bool) -> None:
         else:
             zero_ok = name.startswith(("eggs", "stage", "tow_hour"))
             steps.append(partial(tow_numbers, eggs, name, zero_ok=zero_ok))
+    faults = {
+        "tow_hour": (HOURS_PER_DAY, "must be in decimal hours from 0 to 24: 22.5, not 2230"),
+        "temperature_c": (40, "must be in °C, or marked as missing"),
+    }
+    for name in (x for x in faults if x in used and x in eggs):
+        too_high = tables.floats(eggs, name) > faults[name][0]
+        steps.append(partial(columns.refuse, eggs, too_high, name, faults[name][1]))
+    if "stratum" in eggs:
+        steps.append(partial(columns.groups, eggs, "stratum"))
     checks.refuse_all([*steps, *([partial(_share, eggs)] if needs_share(eggs) else [])])
 
 
@@ -186,6 +196,8 @@ def tow_numbers(eggs: pd.DataFrame, column: str, *, zero_ok: bool = False) -> Fl
     """A column that a tow cannot be used without."""
     skip = "To leave such tows out, use --skip-incomplete (skip_incomplete)"
     missing = f"the value is missing, and a missing value is never a zero. {skip}"
+    if column == "eggs" or WIDE.fullmatch(column):
+        missing += ". If your laboratory leaves a zero blank, say so (--code eggs:blank=0)"
     is_zero = (eggs[column] == 0) & (column in ("volume_m3", "depth_m", "sampled_area_m2"))
     rest = eggs[~is_zero.to_numpy(bool, na_value=False)]
     checks.refuse_all(

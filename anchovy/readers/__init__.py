@@ -43,6 +43,8 @@ EGGS = Layout(
     pattern_replaces=["stage", "eggs"],
     more_problems=lambda eggs: tows.refuse_bad_values(tows.as_tows(eggs), by_the_clock=False),
 )
+#: What a user may say that a blank means.
+BLANK_MEANS = {"fraction_sorted": "1", "raising_factor": "1", "eggs": "0"}
 DEVELOPMENT = Layout(
     ["stage"],
     ["temperature_c", "end_hours"],
@@ -122,11 +124,16 @@ def read_eggs(path: str | Path, options: FileOptions | None = None) -> pd.DataFr
     options = options or FileOptions()
     with naming(path):
         for column, codes in options.codes.items():
-            if column in ("fraction_sorted", "raising_factor") and set(codes) != {"blank"}:
-                raise InputError(f"the only code for {column} is blank, as in {column}:blank=1")
+            if column in BLANK_MEANS and {x: str(y) for x, y in codes.items()} != {
+                "blank": BLANK_MEANS[column]
+            }:
+                raise InputError(
+                    f"the only code for {column} is {column}:blank={BLANK_MEANS[column]}"
+                )
         passed_over: dict[str, Any] = {}
         eggs = read_table(Path(path), EGGS, options, passed_over)
         _doubt_passed_over(eggs, passed_over, set(options.columns))
+        eggs.attrs["years"] = setting_doubts.years_in(passed_over)
         used = eggs.attrs["read"]["columns_used"]
         if "stage" not in used and tows.wide_columns(used):
             eggs = eggs.drop(columns="stage", errors="ignore")
@@ -173,7 +180,9 @@ def read_adults(
     with naming(path):
         for column in options.codes:
             checks.one_of("a column with codes", column, list(fish_table.CODES))
-        fish = read_table(Path(path), ADULTS, options)
+        passed_over: dict[str, Any] = {}
+        fish = read_table(Path(path), ADULTS, options, passed_over)
+        fish.attrs["years"] = setting_doubts.years_in(passed_over)
         for column in fish_table.CODES.keys() & set(fish):
             spellings = columns.spellings(fish_table.CODES[column])
             fish[column] = _decoded(fish[column], spellings, options.codes.get(column, {}))

@@ -35,7 +35,8 @@ class FileOptions:
     codes
         Our code for each of the file's, by column, as in ``{"sex": {"1": "male", "2": "female"}}``.
         A code mapped to ``""`` is read as not recorded. ``{"stage": {"5": "1"}}`` merges stages.
-        ``{"fraction_sorted": {"blank": "1"}}`` says that a blank is a whole catch.
+        ``{"fraction_sorted": {"blank": "1"}}`` says that a blank is a whole catch, and
+        ``{"eggs": {"blank": "0"}}`` that a blank count is 0.
     decimal
         ``"."`` or ``","``. Needed only when the numbers themselves leave it open.
     encoding
@@ -70,7 +71,7 @@ def read_table(
     numeric columns that were passed over go into ``passed_over``, by header.
     """
     keep = [plain_name(name) for name in options.keep]
-    wanted = {plain_name(name): [name] for name in options.keep_if_present}
+    wanted = [plain_name(name) for name in options.keep_if_present]
     for name in options.columns:
         if not layout.is_count(name):
             checks.one_of("a column to map", name, [*layout.names, *keep, *wanted])
@@ -83,14 +84,13 @@ def read_table(
     content = read_bytes(path)
     is_workbook = content.startswith(b"PK\x03\x04")
     sheets = worksheets(content) if is_workbook else text_sheets(content, options.encoding)
-    wanted = {name: mapped.pop(name, []) + own for name, own in wanted.items() if name not in keep}
+    # Such a column may be mapped for the sake of another file, and have our name in this one.
+    ways = {x: [mapped.pop(x, []), [x]] for x in wanted if x not in keep and not layout.knows(x)}
     header = _with_band(find_header(sheets, layout, mapped, options.sheet), layout)
-    for name, spellings in wanted.items():
-        places = [
-            i for i, x in enumerate(header.cells) if plain_name(x) in map(plain_name, spellings)
-        ]
-        if places:
-            header.positions[name], mapped[name] = places[:1], spellings[:1]
+    plain = [plain_name(cell) for cell in header.cells]
+    for name in ways:
+        for way in (x for x in reversed(ways[name]) if x and set(map(plain_name, x)) <= set(plain)):
+            header.positions[name], mapped[name] = [plain.index(plain_name(x)) for x in way], way
     rows, left_out = _body(header, layout)
     index = pd.Index([line for line, _ in rows], name="row" if is_workbook else "line")
     raw = {name: _cells(header, rows, name, layout) for name in header.positions}
@@ -269,14 +269,22 @@ def _frame(
         if name == "tow_hour":
             parts = [["" if as_text(x).lower() in MISSING else x for x in part] for part in columns]
             cells = tow_hours(parts, used=name in used)
-        if name in ("fraction_sorted", "raising_factor"):
-            blank = options.codes.get(name, {}).get("blank", "")
-            cells = [_share(blank if cell == "" else cell) for cell in cells]
+        blank = options.codes.get("eggs" if layout.is_count(name) else name, {}).get("blank", "")
+        cells = [str(blank) if cell == "" else cell for cell in cells]
+        if name == "fraction_sorted":
+            cells = [_share(cell) for cell in cells]
         numeric[name] = pd.Series(cells, index, dtype=object)
         if name in layout.blank_means_exact and name in used:
             unknown = [cell != "" and str(cell).lower() in MISSING for cell in cells]
             refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
 
+    counts = [raw[name][0] for name in used if layout.is_count(name)]
+    unfilled = sum(all(cell == "" for cell in row) for row in zip(*counts, strict=True))
+    if unfilled and "eggs" in options.codes:
+        checks.warn(
+            f"{unfilled} tows are blank in every stage, and were taken as empty. Mark any that was "
+            "not sorted as NA, or P0 is too low"
+        )
     frame = pd.DataFrame(text, index)
     parse = partial(parse_numbers, numeric.filter(used), options.decimal, delimiter)
     try:

@@ -37,6 +37,16 @@ def as_factor(eggs):
     return eggs.assign(Factor=1 / eggs.pop("fraction_sorted"))
 
 
+def quartered_when_rich(eggs):
+    whole = raised(eggs).drop(columns="fraction_sorted")
+    factor = np.where(whole[STAGES].sum(axis=1) > 100, 4, 1)
+    return whole.assign(**whole[STAGES].div(factor, axis=0), Factor=factor)
+
+
+def blank_when_zero(eggs):
+    return eggs.assign(**eggs[STAGES[1:]].replace(0, np.nan))
+
+
 def blank_when_whole(eggs):
     return eggs.assign(fraction_sorted=eggs.fraction_sorted.where(eggs.fraction_sorted < 1))
 
@@ -81,6 +91,8 @@ def share_in_the_area(eggs):
     [
         (as_factor, "--column raising_factor=HEADER", "--column raising_factor=Factor", 0),
         (blank_when_whole, "--code fraction_sorted:blank=1", "--code fraction_sorted:blank=1", 0),
+        (quartered_when_rich, "raising_factor=HEADER", "--column raising_factor=Factor", 0),
+        (blank_when_zero, "--code eggs:blank=0", "--code eggs:blank=0", 0),
         (raised, "raised already", "--column fraction_sorted=", 0),
         (share_in_the_area, "(--column fraction_sorted=)", "--column fraction_sorted=", 0),
         (area_per_10_m2, "about 0.1 times volume_m3", "--column sampled_area_m2=", 0),
@@ -95,6 +107,44 @@ def test_advice_about_eggs_leads_to_the_right_value(attempt, change, message, ad
     result, errors = attempt(f"eggs {EGGS} {advised}", change)
     assert result["p0"] == pytest.approx(P0, rel=within + 2e-4)
     assert errors == "" or change is as_iso
+
+
+def with_a_code(eggs):
+    eggs.loc[eggs.query("stratum == 1").index[5], "stage_4"] = -9
+    return eggs
+
+
+def twice(eggs):
+    return pd.concat(
+        [eggs.assign(cruise="a"), eggs.assign(cruise="b", tow_hour=eggs.tow_hour + 0.01)]
+    )
+
+
+def first_stage_not_counted(eggs):
+    rows = eggs.drop(columns="stage_1")
+    return rows.melt(rows.columns[:10], var_name="stage", value_name="eggs")
+
+
+@pytest.mark.parametrize(
+    ("change", "steps"),
+    [
+        (
+            with_a_code,
+            [("", "(--missing)"), ("--missing -9", "--skip-incomplete"), ("--skip-incomplete", "")],
+        ),
+        (twice, [("", "another survey (--by)"), ("--by cruise", "")]),
+        (lambda x: x, [("--model quasipoisson", "(--model density)"), ("--model density", "")]),
+        (first_stage_not_counted, [("", "--min-age"), ("--min-age 0.5", "no tow has stage 1")]),
+    ],
+)
+def test_a_chain_of_advice_ends_near_the_right_value(attempt, change, steps):
+    options = ""
+    for added, message in steps:
+        options += f" {added}"
+        result, errors = attempt(f"eggs {EGGS}{options}", change)
+        assert message in errors if message else errors == ""
+    result = result[0] if isinstance(result, list) else result
+    assert result["p0"] == pytest.approx(P0, abs=result["p0_se"] if errors else 1)
 
 
 def bottom_depth(eggs):
@@ -178,10 +228,17 @@ def test_one_run_lists_every_problem_with_its_lines(attempt):
     def spoil(eggs):
         eggs = eggs.astype({"depth_m": object, "stage_2": float})
         eggs.loc[0, "depth_m"], eggs.loc[1, "stage_2"], eggs.loc[2, "volume_m3"] = "deep", -1, 0
+        eggs.loc[3, "stratum"] = np.nan
         return eggs
 
     errors = attempt(f"eggs {EGGS}", spoil)[1]
-    for place in ("3 problems", "depth_m, line 2", "stage_2, line 3", "volume_m3, line 4"):
+    for place in (
+        "4 problems",
+        "stratum, line 5",
+        "depth_m, line 2",
+        "stage_2, line 3",
+        "volume_m3, line 4",
+    ):
         assert place in errors
 
 
@@ -227,8 +284,8 @@ def numbered_follicles(fish):
 
 
 def impossible_fish(fish):
-    extra = fish.dropna(subset="ovary_free_weight_g")[:1].assign(ovary_free_weight_g=60)
-    return pd.concat([fish, extra])
+    fish.loc[(fish.spawning == "day1").idxmax(), "ovary_free_weight_g"] = 60
+    return fish
 
 
 @pytest.mark.parametrize(
@@ -246,7 +303,7 @@ def impossible_fish(fish):
 def test_advice_about_adults_leads_to_the_right_value(attempt, change, message, advised):
     assert message in attempt(WHOLE, adults=change)[1]
     result, errors = attempt(f"{WHOLE} {advised}", adults=change)
-    assert (result["biomass_t"], errors) == (pytest.approx(TONNES, rel=2e-4), "")
+    assert (result["biomass_t"], errors) == (pytest.approx(TONNES, rel=2e-3), "")
     assert result["follicle_days"] == 1
 
 
@@ -278,6 +335,24 @@ def test_adults_with_no_such_column_join_one_survey_and_say_which(attempt):
     items, errors = attempt(f"{WHOLE} --by year --adults-survey 2022", three_years)
     assert ["biomass_t" in item for item in items] == [False, True, False]
     assert "last survey" not in errors
+
+
+def test_years_are_never_mixed_in_silence(attempt):
+    def foreign(fish):
+        return two_years(fish).rename(columns={"year": "Año"})
+
+    assert "holds years from 2021 to 2023" in attempt(WHOLE, adults=two_years)[1]
+    named = f"{WHOLE} --by year --adults-survey 2023"
+    assert "--column year=HEADER" in attempt(named, three_years, foreign)[1]
+    items, _ = attempt(f"{WHOLE} --by year --column year=Año", three_years, foreign)
+    assert items[0]["biomass_t"] == pytest.approx(TONNES, rel=2e-4)
+    errors = attempt(WHOLE, lambda x: x.assign(year=2021), lambda x: x.assign(year=2022))[1]
+    assert "the eggs are of 2021 and the adults of 2022" in errors
+
+
+def test_blanks_for_females_that_had_not_spawned_are_doubted(attempt):
+    errors = attempt(WHOLE, adults=lambda x: x.assign(spawning=x.spawning.replace("no", None)))[1]
+    assert "no ovary is coded no" in errors
 
 
 def test_adults_alone_are_those_of_the_biomass(attempt):

@@ -95,10 +95,9 @@ def test_the_ices_eggs(real):
 
 def test_the_ices_adults(real):
     result, raw = real("adults", "ices_adults.toml", "ices_mackerel_depm/adults_2022.csv")
-    possible = raw[~(raw.Wov >= raw.Wt)]
-    read = possible.query("Sampling == 'R' and Sex == 2 and Mat >= 2").POFage.dropna()
+    read = raw.query("Sampling == 'R' and Sex == 2 and Mat >= 2").POFage.dropna()
     assert result["spawning_fraction"] == pytest.approx((read == 1).mean())
-    assert f"impossible fish, left out: {len(raw) - len(possible)}" in result["notes"]
+    assert f"which were left out: {(raw.Wov >= raw.Wt).sum()}" in result["notes"][0]
 
 
 def test_the_mackerel_series(real):
