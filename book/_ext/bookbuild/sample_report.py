@@ -26,7 +26,7 @@ def _write(app: Sphinx, error: Any) -> None:
     ):
         if main(["template", "."]) or main(command):
             raise ExtensionError("the command in own_survey.md failed")
-        shutil.copy(command[command.index("--out") + 1], Path(app.outdir, "sample_report.html"))
+        shutil.copy("survey.html", Path(app.outdir, "sample_report.html"))
 
 
 def setup(app: Sphinx) -> None:
