@@ -50,7 +50,9 @@ def _classical(tables: Tables, request: Request) -> Analysis:
 def _egg_series(tables: Tables, request: Request) -> Analysis:
     """Fit every survey, and join each to its own adults. The result describes the last."""
     with checks.labelled(tables.name("eggs")):
-        series = prepare_series(tables.eggs, request.by_columns, **vars(request.eggs))
+        series = prepare_series(
+            tables.eggs, request.by_columns, request.fit.variance, **vars(request.eggs)
+        )
         samples = {name: _as_asked(x, request) for name, x in series.samples.items()}
         series = fit_series(replace(series, samples=samples), request.pool_z, **vars(request.fit))
     fish = {}

@@ -78,7 +78,7 @@ def egg_series(
     development, options
         As in :func:`prepare_eggs`. The other arguments are as in :func:`egg_production`.
     """
-    series = prepare_series(eggs, by, development, **options)
+    series = prepare_series(eggs, by, variance, development, **options)
     return fit_series(
         series, pool_z, model, variance, z_per_day, stratum_variance, replicates, seed
     )
@@ -87,15 +87,16 @@ def egg_series(
 def prepare_series(
     eggs: pd.DataFrame,
     by: str | Sequence[str],
+    variance: EggVariance | None,
     development: Development | pd.DataFrame | None,
     **options: Any,
 ) -> EggSeries:
     """Each survey's samples, with no fit yet."""
     development = None if development is None else prepare_development(development)
     by, surveys = columns.split(tows.as_tows(eggs), by)
-    if len(surveys) > 1 and all(
-        "station" in x and x.station.nunique() == 1 for x in surveys.values()
-    ):
+    # Only the model variance can fit one tow. With many, say so before the long work of trying.
+    is_one_tow = ("station" in x and x.station.nunique() == 1 for x in surveys.values())
+    if variance != "model" and len(surveys) > 100 and all(is_one_tow):
         raise InputError(f"column {by}: each of its {len(surveys)} surveys would have a single tow")
 
     samples, failed = {}, {}

@@ -72,6 +72,14 @@ def test_a_pooled_z_carries_its_error_into_each_p0(groups, development):
     np.testing.assert_allclose(resampled[["p0_se", "z_se"]], pooled[["p0_se", "z_se"]], rtol=0.12)
 
 
+def test_surveys_of_one_tow_need_the_model_variance():
+    tow, night = np.indices((101, 3)).reshape(2, -1)
+    rows = pd.DataFrame({"station": tow, "age_days": night + 0.5, "eggs_m2": 9 - 2 * night})
+    assert len(egg_series(rows, "station", "density", "model").fits) == 101
+    with pytest.raises(InputError, match="each of its 101 surveys would have a single tow"):
+        egg_series(rows, "station")
+
+
 def test_a_series_is_its_surveys_and_survives_an_empty_one(groups, development):
     groups.loc[groups.group == "north", groups.filter(like="stage_").columns] = 0
     with pytest.warns(AnchovyWarning, match="group north has no fit: .*every count is 0"):
