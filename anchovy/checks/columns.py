@@ -74,6 +74,10 @@ def numbers(
     frame: pd.DataFrame, column: str, *, zero_ok: bool = False, blank_ok: bool = False
 ) -> FloatArray:
     """A column of positive numbers."""
+    if (plain := frame[column].to_numpy()).dtype.kind in "fiu":
+        sound = np.isfinite(plain) & (plain >= 0 if zero_ok else plain > 0)
+        if (sound | (np.isnan(plain) & blank_ok)).all():
+            return plain.astype(float)
     blank = frame[column].isna().to_numpy()
     cells = pd.Series(arguments.in_units(f"column {column}", frame[column]))
     values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)

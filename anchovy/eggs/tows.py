@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -70,6 +71,8 @@ def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
     def first(ways: tuple[tuple[str, ...], ...]) -> tuple[str, ...]:
         whole = [way for way in ways if present >= set(way)]
+        if len(whole) == 1:
+            return whole[0]
         filled = [way for way in whole if eggs.filter(way).notna().any().all()]
         return (filled or whole or [max(ways, key=lambda way: len(present & set(way)))])[0]
 
@@ -194,6 +197,9 @@ def needs_share(eggs: pd.DataFrame) -> bool:
 
 def tow_numbers(eggs: pd.DataFrame, column: str, *, zero_ok: bool = False) -> FloatArray:
     """A column that a tow cannot be used without."""
+    with suppress(InputError):
+        return columns.numbers(eggs, column, zero_ok=zero_ok)
+    # Something is wrong, so say it again with the advice that suits a tow.
     skip = "To leave such tows out, use --skip-incomplete (skip_incomplete)"
     missing = f"the value is missing, and a missing value is never a zero. {skip}"
     if column == "eggs" or WIDE.fullmatch(column):
