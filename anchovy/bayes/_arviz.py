@@ -10,10 +10,11 @@ import xarray as xr
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Hide two notices that do not bear on these models, and leave the user's filters alone."""
+    """Hide notices that do not bear on these models, and leave the user's filters alone."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing a major refactor")
         warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS")
+        warnings.filterwarnings("ignore", message=r".*np\.dot\(\) is faster on contiguous")
         yield
 
 

@@ -7,7 +7,9 @@ for every tow. The sum is a Numba kernel, because as a PyTensor graph it takes a
 """
 
 import math
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -17,7 +19,7 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 from pytensor.graph import Apply, Op
-from pytensor.link.numba.dispatch import numba_funcify
+from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
 from pytensor.tensor import TensorVariable
 
 from anchovy.checks import FloatArray
@@ -80,9 +82,10 @@ class _Integral(Op):
         L_op = pullback  # type: ignore[assignment]
 
 
-@numba_funcify.register(_Integral)
-def _funcify(op: _Integral, **_: Any) -> Callable:
-    return _integrate
+@register_funcify_default_op_cache_key(_Integral)
+def _funcify(op: _Integral, **_: Any) -> tuple[Callable, int]:
+    # PyTensor stores compiled graphs under this number, so it must change when the kernel does.
+    return _integrate, zlib.crc32(Path(__file__).read_bytes())
 
 
 @numba.njit(cache=True, error_model="numpy")

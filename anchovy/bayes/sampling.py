@@ -12,6 +12,7 @@ import numpy as np
 import nutpie
 import pandas as pd
 import pymc as pm
+import pytensor
 import xarray as xr
 from numpy.typing import ArrayLike
 
@@ -148,7 +149,9 @@ def as_posterior(fit: Any) -> Posterior:
         raise InputError(f"expected a fit from pm.sample or a Sampler; got {type(fit).__name__}")
     # Only NUTS can diverge. PyMC takes other steps for a discrete parameter.
     diverging = dataset(fit.sample_stats).get("diverging", 0)
-    return Posterior(dataset(fit.posterior), int(np.sum(diverging)))
+    # nutpie also returns each parameter on the scale that it was sampled on, such as z_log__.
+    names = [name for name in fit.posterior.data_vars if not name.endswith("__")]
+    return Posterior(dataset(fit.posterior)[names], int(np.sum(diverging)))
 
 
 class Sampler:
@@ -161,7 +164,8 @@ class Sampler:
         self.model = model
         if show_progress() and sys.stderr.isatty():
             print("Compiling the model…", file=sys.stderr, flush=True)
-        with quietly():
+        # The mode applies only to the chains' starting points, which are not worth compiling.
+        with quietly(), pytensor.config.change_flags(mode="FAST_COMPILE"):
             self._compiled = nutpie.compile_pymc_model(model, freeze_model=False)
 
     def sample(
