@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
+from anchovy.bayes._arviz import inference_data
 from anchovy.bayes.sampling import Posterior, Sampler
 
 __all__ = ["leave_one_out"]
@@ -20,12 +21,15 @@ def leave_one_out(sampler: Sampler, posterior: Posterior, seed: int) -> pd.DataF
 
     Returns a row for each point: ``elpd``, its log predictive density; ``pareto_k``, the
     diagnostic of the importance-sampling shortcut; and ``refitted``, true where k was too high
-    and the model was fitted again without the point.
+    and the model was fitted again without the point, on the same priors and other data.
     """
+    data = {x.name: x.get_value() for x in posterior.model.data_vars}
+    pointwise = posterior.draws["point_log_likelihood"][..., data["fitted"]].to_dataset()
+    fit = inference_data({"posterior": posterior.draws, "log_likelihood": pointwise})
     with warnings.catch_warnings():
         # The points that this warns of are refitted below.
         warnings.filterwarnings("ignore", message="Estimated shape parameter of Pareto")
-        loo = az.loo(posterior.idata, var_name="production", pointwise=True)
+        loo = az.loo(fit, pointwise=True)
     points = pd.DataFrame(
         {
             "elpd": np.array(loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i),
@@ -33,11 +37,10 @@ def leave_one_out(sampler: Sampler, posterior: Posterior, seed: int) -> pd.DataF
         }
     )
     points["refitted"] = ~(points.pareto_k <= MAX_PARETO_K)
-    observed = sampler.model["observed"].get_value()
     for point in points.index[points.refitted]:
-        others = points.index.drop(point).to_numpy()
+        others = {name: np.delete(data[name], point) for name in ("fitted", "observed")}
         # A mean of likelihoods at an outlying point needs more draws than a median does.
-        refit = sampler.sample(seed, {"fitted": others, "observed": observed[others]}, draws=4000)
-        log_likelihood = refit["point_log_likelihood"][:, point]
+        refit = sampler.sample(seed, data | others, draws=4000)
+        log_likelihood = refit["point_log_likelihood"][:, data["fitted"][point]]
         points.loc[point, "elpd"] = logsumexp(log_likelihood) - np.log(log_likelihood.size)
     return points
