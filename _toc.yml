@@ -18,7 +18,9 @@ parts:
   - caption: The Bayesian reanalysis
     chapters:
       - file: book/bayes_eggs
+      - file: book/bayes_eggs_checks
       - file: book/bayes_larvae
+      - file: book/bayes_larvae_checks
   - caption: Testing the methods
     chapters:
       - file: book/real_surveys

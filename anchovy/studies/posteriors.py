@@ -1,8 +1,10 @@
-"""The book's main posteriors, stored so that one table can gather them without compiling again.
+"""Posteriors of the package's models, stored so that the chapters need not wait for them.
 
-``python -m anchovy.studies.posteriors`` rewrites them. The chapters that fit these models check
-their own draws against the stored ones, so a stale table stops the build.
+``python -m anchovy.studies.posteriors`` rewrites them. A chapter that fits the same model checks
+its own draws against the stored ones, and tests refit some of the rest.
 """
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,24 +12,30 @@ import pandas as pd
 from anchovy.adults import prepare_adults
 from anchovy.bayes import (
     Sampler,
-    adult_model,
+    adult_data,
+    egg_data,
     egg_larva_model,
-    egg_model,
     parker_model,
     posterior_biomass,
     production_model,
     summary_data,
     summary_model,
+    with_priors,
 )
 from anchovy.bayes.sampling import MIN_ESS
+from anchovy.bayes.surveys import adult_sampler, egg_sampler, larva_posterior
 from anchovy.checks import FloatArray
 from anchovy.eggs import prepare_eggs
 from anchovy.errors import FitError
+from anchovy.larvae import larval_mortality
 from anchovy.papers import Printed, data_path, load_table, parker1980, picquelle1983
 from anchovy.papers.picquelle1983.joint import joint_inputs
-from anchovy.studies.survey1982 import simulate_survey
+from anchovy.simulate import simulate_eggs
+from anchovy.studies.larvae import sea
+from anchovy.studies.survey1982 import egg_truth, simulate_survey
 
 _LEVELS = {"median": 0.5, "low": 0.025, "high": 0.975}
+_Z_PRIORS = {"Z about 0.1": (0.1, 1.0), "Z about 0.6": (0.6, 0.5)}
 
 
 def monte_carlo_moves(before: FloatArray, after: FloatArray) -> FloatArray:
@@ -49,9 +57,61 @@ def check_stored(name: str, draws: FloatArray) -> None:
         raise FitError(f"the stored posterior of {name} is out of date: run `make posteriors`")
 
 
-def _draws() -> dict[str, FloatArray]:
-    inputs = parker1980.model_inputs(Printed.load("parker1980"))
-    draws = {"1978 biomass": Sampler(parker_model(**inputs)).sample(1, draws=4000)["biomass_t"]}
+def split_survey() -> dict[str, pd.DataFrame]:
+    """Simulated eggs from a large net: all counted, and halved until 30 or fewer are left."""
+    large_net = replace(egg_truth(), sampled_area_m2=0.5)
+    whole = simulate_eggs(simulate_survey(1982).stations, large_net, seed=3)
+    caught = whole.groupby("station").eggs.transform("sum")
+    share = 0.5 ** np.ceil(np.log2(np.maximum(caught / 30, 1)))
+    counted = np.random.default_rng(3).binomial(whole.eggs, share)
+    return {"all counted": whole, "split": whole.assign(eggs=counted, fraction_sorted=share)}
+
+
+def _egg_case(case: str, draws: int = 2000) -> dict[str, FloatArray]:
+    """The model of the tows, under another prior or on other simulated catches."""
+    eggs = simulate_survey(1982).eggs
+    tables = split_survey() | {"close lines": eggs.query("stratum == 1 and weight < 1")}
+    samples = prepare_eggs(tables.get(case, eggs))
+    priors = with_priors(z=_Z_PRIORS[case]) if case in _Z_PRIORS else {}
+    fit = egg_sampler(samples).sample(10, egg_data(samples) | priors, draws=draws, tune=500)
+    return {f"{name}, {case}": fit[name] for name in ("p0", "z", "night_variance", "tow_variance")}
+
+
+def _pushed_adults() -> dict[str, FloatArray]:
+    adults = prepare_adults(simulate_survey(1982).adults)
+    priors = with_priors(spawning_fraction=(0.3, 0.5), sex_ratio=(0.7, 0.5))
+    fit = adult_sampler(adults).sample(17, adult_data(adults) | priors)
+    return {f"{name}, pushed": fit[name] for name in ("spawning_fraction", "sex_ratio")}
+
+
+def _simulated() -> dict[str, FloatArray]:
+    survey = simulate_survey(1982)
+    eggs, adults = prepare_eggs(survey.eggs), prepare_adults(survey.adults)
+    egg_fit = egg_sampler(eggs).sample(10, egg_data(eggs), tune=500)
+    adult_fit = adult_sampler(adults).sample(11, adult_data(adults))
+    draws = {
+        "simulated biomass": posterior_biomass(egg_fit, adult_fit, survey.area_m2)["biomass_t"]
+    }
+
+    draws |= _pushed_adults()
+    for case in ["close lines", *_Z_PRIORS, "all counted", "split"]:
+        draws |= _egg_case(case)
+
+    (larvae,) = sea.surveys(beta=1.5, tows=100, count=1, seed=1, class_variance=0.3)
+    fit = larva_posterior(larval_mortality(larvae, sea.growth_table()), seed=21, draws=2000)
+    return draws | {"beta, simulated tows": fit["beta"]}
+
+
+def _printed() -> dict[str, FloatArray]:
+    sampler = Sampler(parker_model(**parker1980.model_inputs(Printed.load("parker1980"))))
+    fit, wide = (
+        sampler.sample(1, with_priors(eggs_per_day=(1e13, sd)), draws=4000) for sd in (2, 4)
+    )
+    draws = {
+        "1978 biomass": fit["biomass_t"],
+        "1978 eggs": fit["eggs_per_day"],
+        "1978 eggs, wide prior": wide["eggs_per_day"],
+    }
 
     v = Printed.load("picquelle1983")
     covariances = picquelle1983.covariances(v)
@@ -66,18 +126,23 @@ def _draws() -> dict[str, FloatArray]:
         model = production_model(*larvae, error="normal" if method == "nls" else "lognormal")
         fit = Sampler(model).sample(1, draws=4000)
         draws |= {f"{name}, {method}": fit[name] for name in ("beta", "p_h")}
-    fit = Sampler(egg_larva_model(**inputs)).sample(6)
-    draws |= {name: fit[name] for name in ("census_t", "census_over_egg_estimate")}
+    return draws
 
-    survey = simulate_survey(1982)
-    eggs = Sampler(egg_model(prepare_eggs(survey.eggs))).sample(10, draws=1000, tune=500)
-    adults = Sampler(adult_model(prepare_adults(survey.adults))).sample(11, draws=1000)
-    return draws | {
-        "simulated biomass": posterior_biomass(eggs, adults, survey.area_m2)["biomass_t"]
+
+def _joint() -> dict[str, FloatArray]:
+    """Eggs and larvae of 1982, with three strengths of the link between them."""
+    sampler = Sampler(egg_larva_model(**joint_inputs(Printed.load("picquelle1983"))))
+    fits = {
+        link: sampler.sample(6, {"level_sd": sd}, draws=4000)
+        for link, sd in [("eggs alone", 5.0), ("joined", 0.3), ("tight", 0.03)]
     }
+    draws = {f"{name}, {link}": fit[name] for link, fit in fits.items() for name in ("p_h", "z")}
+    draws["mismatch"] = fits["eggs alone"]["larval_p_h"] / fits["eggs alone"]["p_h"]
+    return draws | {name: fits["joined"][name] for name in ("census_t", "census_over_egg_estimate")}
 
 
 if __name__ == "__main__":
-    rows = {name: np.quantile(x, list(_LEVELS.values())) for name, x in _draws().items()}
+    everything = _printed() | _joint() | _simulated()
+    rows = {name: np.quantile(x, list(_LEVELS.values())) for name, x in everything.items()}
     table = pd.DataFrame.from_dict(rows, "index", columns=list(_LEVELS)).rename_axis("name")
     table.to_csv(data_path("posteriors") / "quantiles.csv", float_format="%.5g")

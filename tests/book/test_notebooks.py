@@ -83,8 +83,10 @@ def test_every_open_cell_shows_its_result(name):
 @pytest.mark.parametrize(
     ("name", "likelihoods", "bad_fits"),
     [
-        ("bayes_eggs", {"Poisson", "NegativeBinomial", "BetaBinomial"}, 1),
-        ("bayes_larvae", {"Normal", "LogNormal"}, 0),
+        ("bayes_eggs", {"Poisson", "NegativeBinomial", "LogNormal"}, 0),
+        ("bayes_eggs_checks", {"Normal", "BetaBinomial"}, 2),
+        ("bayes_larvae", {"Normal", "LogNormal", "NegativeBinomial"}, 0),
+        ("bayes_larvae_checks", {"LogNormal"}, 0),
     ],
 )
 def test_the_models_are_written_and_fitted_in_open_cells(name, likelihoods, bad_fits):
@@ -92,7 +94,7 @@ def test_the_models_are_written_and_fitted_in_open_cells(name, likelihoods, bad_
         calls = [
             node
             for cell in filter(is_open, notebook.cells)
-            if "pm.sample(" in cell.source
+            if ".sample(" in cell.source
             for node in ast.walk(ast.parse(cell.source))
             if isinstance(node, ast.Call) and "observed" in [x.arg for x in node.keywords]
         ]
@@ -100,8 +102,9 @@ def test_the_models_are_written_and_fitted_in_open_cells(name, likelihoods, bad_
 
     lesson, whole = download(name), download(f"{name}-solutions")
     assert likelihoods <= set(written(lesson))
-    assert len(written(whole)) > len(written(lesson)), "no solution changes a model"
-    # Only the fit that is shown to go wrong may fail the sampler's checks.
+    if not name.endswith("_checks"):
+        assert len(written(whole)) > len(written(lesson)), "no solution changes a model"
+    # Only a fit that is shown to go wrong may fail the sampler's checks.
     assert sum("Do not trust" in str(cell.get("outputs")) for cell in whole.cells) == bad_fits
 
 

@@ -7,13 +7,12 @@ from conftest import samples_the_stations
 
 from anchovy import bayes
 from anchovy.analysis import FitOptions
-from anchovy.errors import FitError
 from anchovy.papers import load_table
 from anchovy.papers._interval_results import interval_results
 from anchovy.stats import summarise
 from anchovy.studies import intervals
 from anchovy.studies.intervals import methods, storage
-from anchovy.studies.posteriors import check_stored, monte_carlo_moves
+from anchovy.studies.posteriors import monte_carlo_moves
 
 KEY = ["setting", "survey", "quantity", "method"]
 
@@ -96,14 +95,6 @@ def test_a_changed_result_is_noticed(stored, samplers, monkeypatch):
     monkeypatch.setattr(bayes, "egg_data", lambda eggs: egg_data(eggs) | prior)
     assert changed_methods(stored, samplers, ["few stations"]) == {"textbook delta", "posterior"}
     assert intervals.fingerprint() != before
-
-
-def test_a_stale_posterior_is_noticed():
-    _, median, low, high = load_table("posteriors", "quantiles").iloc[0]
-    draws = np.random.default_rng(1).lognormal(np.log(median), np.log(high / low) / 3.92, 4000)
-    check_stored("1978 biomass", draws)
-    with pytest.raises(FitError, match="make posteriors"):
-        check_stored("1978 biomass", 1.4 * draws)
 
 
 def test_coverage_counts_a_failed_fit_as_a_miss():

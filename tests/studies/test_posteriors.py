@@ -1,0 +1,37 @@
+"""The stored posteriors that no chapter refits. If one is out of date, run `make posteriors`."""
+
+import numpy as np
+import pytest
+from conftest import samples_the_stations
+
+from anchovy.errors import FitError
+from anchovy.papers import load_table
+from anchovy.studies import posteriors
+from anchovy.studies.posteriors import check_stored
+
+
+def test_a_stale_posterior_is_noticed():
+    _, median, low, high = load_table("posteriors", "quantiles").iloc[0]
+    draws = np.random.default_rng(1).lognormal(np.log(median), np.log(high / low) / 3.92, 4000)
+    check_stored("1978 biomass", draws)
+    with pytest.raises(FitError, match="make posteriors"):
+        check_stored("1978 biomass", 1.4 * draws)
+
+
+@samples_the_stations
+@pytest.mark.parametrize("case", ["Z about 0.6", "split"])
+def test_a_stored_fit_of_the_tows_can_be_refitted(case):
+    for name, draws in posteriors._egg_case(case, draws=600).items():
+        check_stored(name, draws)
+
+
+@samples_the_stations
+def test_the_stored_fit_of_the_trawls_can_be_refitted():
+    for name, draws in posteriors._pushed_adults().items():
+        check_stored(name, draws)
+
+
+@pytest.mark.sampling
+def test_the_stored_fits_of_eggs_with_larvae_can_be_refitted():
+    for name, draws in posteriors._joint().items():
+        check_stored(name, draws)
