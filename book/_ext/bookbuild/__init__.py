@@ -1,5 +1,6 @@
 """The book's own Sphinx extension. Each module does one job, and has its own ``setup``."""
 
+import gc
 import os
 
 from sphinx.application import Sphinx
@@ -19,6 +20,8 @@ from bookbuild import (
 def setup(app: Sphinx) -> dict[str, bool]:
     # The pages' kernels inherit this, so no progress bar is frozen into a page.
     os.environ["ANCHOVY_PROGRESS"] = "0"
+    # Document trees are millions of small objects, which Python would check far too often.
+    gc.set_threshold(50_000)
     for module in (
         cache,
         parallel,

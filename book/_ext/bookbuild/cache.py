@@ -1,42 +1,78 @@
 """Keep old numbers off the site.
 
-The execution cache looks only at a page's own cells. Naming its folder after a hash of the package,
-the data and the installed versions makes any change to those run every page again.
+The execution cache looks only at a page's own cells. So each page is stored with a hash of every
+part of the package and the data that it read, and is dropped when one of those changes. The cache's
+folder is named for the installed versions.
 """
 
 import hashlib
 import shutil
+import sys
+from collections.abc import Iterable
 from importlib.metadata import distributions
 from pathlib import Path
 
+from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 import anchovy
 from anchovy.papers import data_path
 
+_PACKAGE, _DATA = Path(anchovy.__file__).resolve().parent, data_path().resolve()
 
-def inputs_hash() -> str:
-    digest = hashlib.sha256()
-    for folder in (Path(anchovy.__file__).parent, data_path()):
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def _part(path: Path) -> str | None:
+    """A file of the package, or a whole folder of the data, because a page may list its files."""
+    if path.is_relative_to(_DATA):
+        return "/".join(["data", *path.relative_to(_DATA).parts[:1]])
+    if path.is_relative_to(_PACKAGE) and "__pycache__" not in path.parts:
+        return f"anchovy/{path.relative_to(_PACKAGE).as_posix()}"
+    return None
+
+
+def part_hashes() -> dict[str, str]:
+    """A hash of each part, and of them all under the name ``everything``."""
+    files: dict[str, list[tuple[str, str]]] = {}
+    for folder in (_PACKAGE, _DATA):
         for path in sorted(folder.rglob("*")):
-            if path.is_file() and "__pycache__" not in path.parts:
-                digest.update(path.relative_to(folder).as_posix().encode())
-                digest.update(hashlib.sha256(path.read_bytes()).digest())
+            if path.is_file() and (part := _part(path)):
+                content = hashlib.sha256(path.read_bytes()).hexdigest()
+                files.setdefault(part, []).append((path.relative_to(folder).as_posix(), content))
+    hashes = {part: _digest(contents) for part, contents in files.items()}
+    return hashes | {"everything": _digest(hashes)}
+
+
+def inputs(paths: Iterable[str] | None, hashes: dict[str, str]) -> dict[str, str]:
+    """The hashes to store with a page that read these paths. ``None`` means any at all."""
+    if paths is None:
+        return {"everything": hashes["everything"]}
+    parts = {_part(Path(path).resolve()) for path in paths}
+    return {part: hashes[part] for part in hashes if part in parts}
+
+
+def _drop_old_pages(app: Sphinx, config: Config) -> None:
     versions = sorted({f"{package.name} {package.version}" for package in distributions()})
-    digest.update(str(versions).encode())
-    return digest.hexdigest()[:16]
-
-
-def _choose_cache(app: Sphinx, config: Config) -> None:
-    current = Path(app.outdir).parent / "execution_cache" / inputs_hash()
+    current = Path(app.outdir).parent / "execution_cache" / _digest([sys.version, versions])
     for folder in current.parent.glob("*"):
         if folder != current:
             shutil.rmtree(folder)
     current.parent.mkdir(parents=True, exist_ok=True)
-    # Sphinx reads every page again when this setting changes.
+    # Sphinx reads every page again when either setting changes. Only dropped pages run again.
     config.nb_execution_cache_path = str(current)
+    config.part_hashes = part_hashes()
+
+    cache = get_cache(current)
+    for record in cache.list_cache_records():
+        read = record.data.get("inputs")
+        if read is None or not read.items() <= config.part_hashes.items():
+            cache.remove_cache(record.pk)
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("config-inited", _choose_cache)
+    app.add_config_value("part_hashes", {}, "env")
+    app.connect("config-inited", _drop_old_pages)

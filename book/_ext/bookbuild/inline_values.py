@@ -8,6 +8,8 @@ the eval role, that works with the execution cache. ``number`` is always at hand
 import hashlib
 import re
 
+from myst_nb.core.read import read_myst_markdown_notebook
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
 _CODE_CELL = re.compile(r"(^```\{code-cell\}.*?^```\n)", re.MULTILINE | re.DOTALL)
@@ -22,23 +24,41 @@ from myst_nb import glue
 """
 
 
+def _keys(parts: list[str], index: int, page: str) -> dict[str, str]:
+    # Sorted, and named by content, so that rewording a paragraph leaves the cells as they are.
+    return {
+        field: "v" + hashlib.sha256(f"{page} {index} {field}".encode()).hexdigest()[:12]
+        for field in sorted(_CALC.findall(parts[index]))
+    }
+
+
+def fields(source: str, page: str) -> dict[str, str]:
+    """Each field of the page on one line, by its key for glue."""
+    parts = _CODE_CELL.split(source)
+    return {
+        key: " ".join(field.split())
+        for index in range(2, len(parts), 2)
+        for field, key in _keys(parts, index, page).items()
+    }
+
+
 def expand(source: str, page: str) -> str:
     """The page with every calc role that follows a code cell replaced."""
     parts = _CODE_CELL.split(source)
     for index in range(2, len(parts), 2):
-        # Sorted, and named by content, so that rewording a paragraph leaves the cells as they are.
-        keys = {
-            field: hashlib.sha256(f"{page} {index} {field}".encode()).hexdigest()[:12]
-            for field in sorted(_CALC.findall(parts[index]))
-        }
         lines = []
-        for field, key in keys.items():
-            parts[index] = parts[index].replace(f"{{calc}}`{field}`", f"{{glue:text}}`v{key}`")
+        for field, key in _keys(parts, index, page).items():
+            parts[index] = parts[index].replace(f"{{calc}}`{field}`", f"{{glue:text}}`{key}`")
             text = f'f"""{{{" ".join(field.split())}}}"""'
-            lines.append(f'glue("v{key}", {text}.replace("-", "−"), display=False)')
+            lines.append(f'glue("{key}", {text}.replace("-", "−"), display=False)')
         if lines:
             parts[index] = _HIDDEN_CELL.format("\n".join(lines)) + parts[index]
     return "".join(parts)
+
+
+def read_notebook(source: str, page: str) -> NotebookNode:
+    """The page's cells, as the build runs them."""
+    return read_myst_markdown_notebook(expand(source, page))
 
 
 def _on_source_read(app: Sphinx, page: str, source: list[str]) -> None:
