@@ -4,8 +4,8 @@ READY := .venv/.installed
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
-.PHONY: book test test-sampling test-site test-released test-next test-lowest lint lab pdf bench \
-  study posteriors mackerel larvae clean
+.PHONY: book test test-slow test-sampling test-site test-released test-next test-lowest lint lab \
+  pdf bench quotes study posteriors mackerel larvae clean
 
 book: $(READY)
 	$(BUILD) --quiet
@@ -13,6 +13,9 @@ book: $(READY)
 
 test: $(READY)
 	$(BIN)/python $(PYTEST) --dist loadfile
+
+test-slow: $(READY)
+	$(BIN)/python $(PYTEST) --dist loadgroup -m "slow or sampling"
 
 test-sampling: $(READY)
 	$(BIN)/python $(PYTEST) --dist loadgroup -m sampling
@@ -48,9 +51,14 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Copies are never overwritten, so your edits are safe. Delete one to get it afresh.
-lab: book
+# A copy that you have edited is never overwritten. Delete one to get it afresh.
+lab: $(READY)
 	$(BIN)/python book/_ext/lab.py
+
+# The numbers in the sentences of those notebooks.
+quotes: book
+	rm -rf book/_quotes
+	cp -r _build/quotes book/_quotes
 
 pdf: $(READY)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || \
@@ -85,7 +93,7 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(not (3, 11) <= v <= (3, 14) and "The book needs Python 3.11 to 3.14, and this is %d.%d. Try: make PYTHON=python3.13" % v)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	@touch $@

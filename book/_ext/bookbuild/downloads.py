@@ -1,7 +1,8 @@
-"""Write each chapter's two notebooks, and link them from its page. A chapter has exercises."""
+"""Write each chapter's two notebooks, and link them from its page."""
 
 import ast
 import json
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,13 @@ from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
-from bookbuild.notebooks import plain_notebook
-
-_VERSIONS = {"without solutions": "", "with solutions": "-solutions"}
+from bookbuild import quotes
+from bookbuild.notebooks import VERSIONS, is_chapter, plain_notebook
 
 
 def _is_chapter(app: Sphinx, page: str) -> bool:
     source = Path(app.env.doc2path(page))
-    return source.exists() and "\n```{solution-start}" in source.read_text(encoding="utf-8")
+    return source.exists() and is_chapter(source.read_text(encoding="utf-8"))
 
 
 def repository_url(app: Sphinx) -> str:
@@ -27,7 +27,7 @@ def repository_url(app: Sphinx) -> str:
 
 def _links(app: Sphinx, page: str) -> dict[str, str]:
     name, url = Path(page).name, repository_url(app)
-    links = {label: f"../notebooks/{name}{suffix}.ipynb" for label, suffix in _VERSIONS.items()}
+    links = {label: f"../notebooks/{name}{suffix}.ipynb" for label, suffix in VERSIONS.items()}
     if url.startswith("https://github.com/"):
         project = url.replace("https://github.com", "https://colab.research.google.com/github")
         links["launch in Colab"] = f"{project}/blob/gh-pages/notebooks/{name}.ipynb"
@@ -52,8 +52,10 @@ def _glued_texts(path: Path) -> dict[str, str]:
 def _write_notebooks(app: Sphinx, error: Any) -> None:
     if error or app.builder.format != "html":
         return
-    folder = Path(app.outdir, "notebooks")
-    folder.mkdir(exist_ok=True)
+    folder, quoted = Path(app.outdir, "notebooks"), Path(app.outdir).parent / "quotes"
+    for made in (folder, quoted):
+        shutil.rmtree(made, ignore_errors=True)
+        made.mkdir()
     cache = get_cache(app.config.nb_execution_cache_path)
     for page in app.env.found_docs:
         if not _is_chapter(app, page):
@@ -62,7 +64,9 @@ def _write_notebooks(app: Sphinx, error: Any) -> None:
         # MyST-NB saves a page without its outputs when they come from the cache.
         _, executed = cache.merge_match_into_notebook(nbformat.read(outputs / f"{page}.ipynb", 4))
         values = _glued_texts(outputs / f"{page}.glue.json")
-        for suffix in _VERSIONS.values():
+        source = Path(app.env.doc2path(page)).read_text(encoding="utf-8")
+        quotes.write(quoted / f"{Path(page).name}.csv", source, page, values)
+        for suffix in VERSIONS.values():
             try:
                 notebook = plain_notebook(
                     executed, values, solutions=bool(suffix), repository_url=repository_url(app)

@@ -1,9 +1,12 @@
-"""An executed page as a notebook that reads cleanly in plain JupyterLab."""
+"""A page, run or not, as a notebook that reads cleanly in plain JupyterLab."""
 
 import re
 from copy import deepcopy
 
 from nbformat import NotebookNode, v4
+
+#: Each notebook of a chapter, with the end of its file's name.
+VERSIONS = {"without solutions": "", "with solutions": "-solutions"}
 
 _SOLUTION_MARK = re.compile(r"^```\{solution-(start|end)\}\n```$", re.MULTILINE)
 _ADMONITION = re.compile(
@@ -25,13 +28,18 @@ try:
 except ModuleNotFoundError:
     raise ModuleNotFoundError("Install the book's package: see this cell's top.") from None"""
 _NUMBERS_NOTE = (
-    "*The numbers in this notebook's text were computed by its cells when the book was built. "
+    "*The numbers in this notebook's text were computed by its cells when the book was made. "
     "They do not follow your edits.*"
 )
 
 
+def is_chapter(source: str) -> bool:
+    """A chapter has exercises."""
+    return "\n```{solution-start}" in source
+
+
 def plain_notebook(
-    executed: NotebookNode, values: dict[str, str], *, solutions: bool, repository_url: str = ""
+    page: NotebookNode, values: dict[str, str], *, solutions: bool, repository_url: str = ""
 ) -> NotebookNode:
     """``values`` are the glued texts. MyST syntax with no plain form here is a ValueError."""
     source = f"git+{repository_url}" if repository_url else "/path/to/your/copy/of/the/book"
@@ -40,7 +48,7 @@ def plain_notebook(
         v4.new_markdown_cell(_NUMBERS_NOTE),
     ]
     in_solution = False
-    for cell in executed.cells:
+    for cell in page.cells:
         if cell.cell_type == "code":
             if solutions or not in_solution:
                 cells += _code_cells(cell)
