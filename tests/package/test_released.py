@@ -19,6 +19,7 @@ RELEASED = FIXTURES / "released"
 FIRST = ["primer", "parker1980", "richardson1981", "picquelle1983", "lo1989", "own_survey"]
 FIRST += ["together", "bayes_eggs", "bayes_larvae", "intervals"]
 CHAPTERS = {"c16f0c0": FIRST, "11a5de1": [*FIRST, "ageing", "real_surveys"]}
+CHAPTERS["9306106"] = [*CHAPTERS["11a5de1"], "fitting", "larval_tows"]
 RESULTS = {
     (commit, command): result
     for commit in CHAPTERS
