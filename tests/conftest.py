@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -15,10 +16,17 @@ FIXTURES = ROOT / "tests" / "fixtures"
 CASES = FIXTURES / "simulated_cases"
 TEMPLATES = ROOT / "data" / "templates"
 
+# As in the Bayesian chapters, these cut the time that a model takes to compile.
+os.environ.setdefault("NUMBA_OPT", "1")
+gc.set_threshold(50_000)
 
-def samples_the_stations(test):
-    """Marks a long test. These share one process, and so its models of tows and trawls."""
-    return pytest.mark.sampling(pytest.mark.xdist_group("stations")(test))
+
+def samples(model):
+    """Marks a test that compiles a model. Tests of one model share a process, and so its code."""
+    return lambda test: pytest.mark.sampling(pytest.mark.xdist_group(model)(test))
+
+
+samples_the_stations = samples("stations")
 
 
 @pytest.fixture(scope="session")

@@ -70,6 +70,7 @@ def test_fish_that_are_left_out_or_filled_in_are_counted(fish):
     )
 
 
+@pytest.mark.slow
 def test_estimates_are_unbiased_and_their_variances_honest():
     truth = replace(adult_truth(), trawls=40)
     fits = [adult_parameters(prepare_adults(simulate_adults(truth, seed))) for seed in range(100)]

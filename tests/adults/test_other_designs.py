@@ -83,6 +83,7 @@ def test_the_power_curve_is_statsmodels_gamma_regression(fish):
     assert adult_parameters(samples).fecundity.value == pytest.approx(each.mean(), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_power_curve_recovers_a_curved_truth_with_an_honest_variance():
     truth, fits = replace(adult_truth(), trawls=30, hydrated_females=60), []
     for seed in range(80):

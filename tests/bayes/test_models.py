@@ -11,13 +11,15 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 import xarray as xr
-from conftest import TEMPLATES, samples_the_stations
+from conftest import TEMPLATES, samples, samples_the_stations
+from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 from scipy import integrate, optimize, special, stats
 
 from anchovy.adults import adult_parameters, prepare_adults
 from anchovy.bayes import (
     Posterior,
     Sampler,
+    _tow_effect,
     adult_data,
     comparison,
     egg_data,
@@ -107,6 +109,14 @@ def test_the_kernel_gives_its_own_gradient_and_ignores_padding(tow_likelihood):
     assert tow_likelihood(*padded, point[6:])[0] == pytest.approx(value)
 
 
+def test_the_kernels_cache_key_follows_its_source(monkeypatch, tmp_path):
+    _, before = numba_funcify_and_cache_key(_tow_effect._Integral())
+    (tmp_path / "edited.py").write_text("another kernel")
+    monkeypatch.setattr(_tow_effect, "__file__", str(tmp_path / "edited.py"))
+    _, after = numba_funcify_and_cache_key(_tow_effect._Integral())
+    assert before and after and before != after
+
+
 def test_the_kernels_digamma_agrees_with_scipy():
     points = np.geomspace(1e-6, 1e6, 60)
     np.testing.assert_allclose([_digamma(x) for x in points], special.digamma(points), atol=1e-9)
@@ -179,6 +189,7 @@ def test_arviz_and_pymc_work_on_a_refit(egg_sampler, reference_eggs):
         assert low < statistic(eggs.eggs) < high < 3 * low
 
 
+@samples("pareto")
 def test_pymcs_predictive_draws_and_arvizs_comparison_use_the_posterior(pareto_sampler):
     posterior = pareto_sampler.sample(1, draws=1000)
     predicted = pm.sample_posterior_predictive(
@@ -268,6 +279,7 @@ def test_a_report_joins_the_tows_to_borrowed_adults(run, tmp_path):
         assert text in page
 
 
+@samples("pareto")
 def test_log_errors_agree_with_the_log_linear_fit_under_flat_priors(pareto_sampler):
     flat = with_priors(beta=(2.0, 10.0), p_h=(100.0, 10.0), scatter=(0.5, 10.0))
     line = fit_pareto(TABLE2.age_days, TABLE2.production, 2.91, "log").beta
@@ -278,7 +290,7 @@ def test_log_errors_agree_with_the_log_linear_fit_under_flat_priors(pareto_sampl
     )
 
 
-@pytest.mark.sampling
+@samples("pareto")
 def test_importance_sampling_agrees_with_refitting(pareto_sampler, monkeypatch):
     posterior = pareto_sampler.sample(1)
     shortcut = comparison.leave_one_out(pareto_sampler, posterior, 1)
@@ -288,6 +300,19 @@ def test_importance_sampling_agrees_with_refitting(pareto_sampler, monkeypatch):
     np.testing.assert_allclose(shortcut.elpd, refits.elpd, atol=0.25)
 
 
+@samples("pareto")
+def test_a_refit_without_a_point_keeps_the_priors_and_the_chosen_points(
+    pareto_sampler, monkeypatch
+):
+    older = {"fitted": np.arange(4, 12), "observed": TABLE2.production[4:]}
+    pinned = with_priors(beta=(1.7, 1e-3), p_h=(40, 1e-3), scatter=(0.5, 1e-3))
+    monkeypatch.setattr(comparison, "MAX_PARETO_K", -np.inf)
+    scores = comparison.leave_one_out(pareto_sampler, pareto_sampler.sample(1, older | pinned), 1)
+    curve = stats.lognorm(0.5, scale=40 * (TABLE2.age_days / 2.91) ** -1.7)
+    np.testing.assert_allclose(scores.elpd, curve.logpdf(TABLE2.production)[4:], atol=0.01)
+
+
+@samples("pareto")
 def test_predictive_draws_use_the_posterior_and_leave_the_model_usable(pareto_sampler):
     posterior = pareto_sampler.sample(1)
     spreads = []
@@ -302,11 +327,13 @@ def test_predictive_draws_use_the_posterior_and_leave_the_model_usable(pareto_sa
         pareto_sampler.sample(1, with_priors(gamma=(1, 1)))
 
 
+@samples("pareto")
 def test_a_prior_of_the_wrong_shape_is_refused(pareto_sampler):
     with pytest.raises(InputError, match=r"beta_prior must have the shape \(2,\)"):
         pareto_sampler.sample(1, {"beta_prior": [1.0]})
 
 
+@samples("pareto")
 def test_a_short_run_warns(pareto_sampler):
     with pytest.warns(ConvergenceWarning, match="do not trust this posterior"):
         pareto_sampler.sample(1, draws=30)

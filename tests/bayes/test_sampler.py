@@ -10,8 +10,10 @@ import threading
 import numpy as np
 import pymc as pm
 import pytest
+from conftest import samples
 
 from anchovy.bayes import Sampler, positive, show_progress, surveys, with_priors
+from anchovy.bayes.sampling import as_posterior
 from anchovy.errors import ConvergenceWarning, InputError
 
 pytestmark = pytest.mark.filterwarnings("error::anchovy.errors.ConvergenceWarning")
@@ -27,6 +29,7 @@ def normal_means():
     return model
 
 
+@pytest.mark.sampling
 def test_a_sampler_gives_the_conjugate_posterior_with_any_data():
     sampler = Sampler(normal_means(), background=True)
     first = sampler.sample(1)
@@ -45,6 +48,7 @@ def test_a_sampler_gives_the_conjugate_posterior_with_any_data():
     assert np.array_equal(pickle.loads(pickle.dumps(refit))["mean"], refit["mean"])
 
 
+@pytest.mark.slow
 def test_importing_leaves_the_users_warning_filters_alone():
     code = "import warnings, anchovy; before = list(warnings.filters); import anchovy.bayes\n"
     code += "assert warnings.filters == before"
@@ -68,6 +72,7 @@ def funnel():
     return Sampler(model)
 
 
+@samples("funnel")
 def test_ctrl_c_stops_the_program_and_leaves_no_half_posterior(funnel, request):
     # A test run in the background ignores the signal.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -77,7 +82,16 @@ def test_ctrl_c_stops_the_program_and_leaves_no_half_posterior(funnel, request):
         funnel.sample(1, draws=1_000_000)
 
 
+@samples("funnel")
 def test_divergences_get_smaller_steps_and_not_more_draws(funnel):
     with pytest.warns(ConvergenceWarning, match="More draws will not cure"):
         funnel.sample(1, target_accept=0.3)
     assert surveys._patiently(funnel, 1, draws=4000, target_accept=0.3).divergences == 0
+
+
+@pytest.mark.sampling
+def test_a_fit_by_nutpie_shows_only_the_models_own_variables():
+    with pm.Model():
+        pm.LogNormal("size")
+        fit = pm.sample(100, tune=100, nuts_sampler="nutpie", random_seed=1, quiet=True)
+    assert list(as_posterior(fit).draws) == ["size"]

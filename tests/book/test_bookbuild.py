@@ -8,6 +8,7 @@ import sys
 
 import nbformat
 import pytest
+from bookbuild import cache, quotes
 from bookbuild.inline_values import expand
 from bookbuild.notebooks import plain_notebook
 from conftest import ROOT
@@ -78,13 +79,16 @@ def notebook_text(project, name):
     return "\n".join(cell.source for cell in notebook.cells)
 
 
-def test_no_old_number_survives_and_prose_does_not_rerun(project):
+@pytest.mark.slow
+def test_no_old_number_survives_and_only_what_a_page_read_reruns_it(project):
     page = build(project)
     assert ">724</span>" in page and "colab" not in page.lower()
     assert "secret" in notebook_text(project, "page-solutions")
     assert "secret" not in notebook_text(project, "page")
 
     change(project / "book/page.md", "The stock weighs", "It weighs")
+    change(project / "anchovy/cli/larvae.py", "import argparse", "import argparse  # edited")
+    change(project / "data/posteriors/quantiles.csv", "1978 biomass", "the first biomass")
     change(project / "_config.yml", '  url: ""', "  url: https://github.com/OWNER/NAME")
     assert "github/OWNER/NAME/blob/gh-pages/notebooks/page.ipynb" in build(project)
     assert "It weighs 724 thousand" in notebook_text(project, "page")
@@ -97,8 +101,17 @@ def test_no_old_number_survives_and_prose_does_not_rerun(project):
     change(project / "anchovy/units.py", "GRAMS_PER_TONNE = 1e6", "GRAMS_PER_TONNE = 4e6")
     assert ">362</span>" in build(project)
     assert "It weighs 362 thousand" in notebook_text(project, "page")
+    assert quotes.read(project / "_build/quotes/page.csv") == [("biomass / 1000:.0f", "362")]
 
 
+def test_a_page_depends_on_its_modules_and_on_whole_folders_of_data():
+    hashes = cache.part_hashes()
+    read = [ROOT / "anchovy/units.py", ROOT / "data/lo1989/table9.csv", ROOT / "README.md"]
+    assert cache.inputs(map(str, read), hashes).keys() == {"anchovy/units.py", "data/lo1989"}
+    assert cache.inputs(None, hashes).keys() == {"everything"}
+
+
+@pytest.mark.slow
 def test_a_cell_that_fails_stops_the_build(project):
     change(project / "book/page.md", '"parker1980"', '"nobody1980"')
     with pytest.raises(AssertionError, match="nobody1980"):

@@ -4,12 +4,14 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from conftest import ROOT
 from hatchling.builders.wheel import WheelBuilder
 
 from anchovy.papers import reproduce
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_its_data_and_runs_outside_the_checkout(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "installed")
@@ -28,7 +30,7 @@ def test_the_wheel_carries_its_data_and_runs_outside_the_checkout(tmp_path):
 
     # The released names and flags; and the templates and the report's page, which are not code.
     surfaces = list(ROOT.glob("tests/fixtures/released/*/surface.json"))
-    assert len(surfaces) == 2
+    assert len(surfaces) == 3
     for surface in surfaces:
         python(str(ROOT / "tests/package/surface.py"), str(surface))
     python("-m", "anchovy", "template", "start")

@@ -140,6 +140,7 @@ def test_a_students_files_give_the_instructors_key(run, run_json, tmp_path, monk
     assert result["biomass_t"] == pytest.approx(key.biomass_t["student_002"], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_each_planted_fault_is_noticed_and_its_remedy_gives_the_key(run, tmp_path, monkeypatch):
     assert run("classroom", tmp_path, "--students", 30, "--seed", 5, "--faults")[0] == 0
     key = pd.read_csv(tmp_path / "key.csv", index_col="student").drop_duplicates("fault")

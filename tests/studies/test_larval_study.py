@@ -33,6 +33,7 @@ def test_the_stored_ratios_are_those_of_the_records(records):
     assert fresh.ratio.to_numpy() == pytest.approx(stored.ratio, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_stored_study_is_near_a_fresh_run():
     surveys, keys = 10, ["beta", "live_cv", "class_variance", "method"]
     fresh = coverage.study(surveys, posteriors=0).set_index(keys)

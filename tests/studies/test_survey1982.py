@@ -26,6 +26,7 @@ def test_a_seed_fixes_the_survey(survey):
 
 
 @pytest.mark.filterwarnings("ignore:the egg mortality Z is negative")
+@pytest.mark.slow
 def test_the_egg_fit_recovers_the_truth_with_the_printed_variances(survey):
     truth = egg_truth()
     fits = [
@@ -62,6 +63,7 @@ def test_grid_positions_match_calcofi(records):
     assert np.median(np.hypot(lon - stations.longitude, lat - stations.latitude)) < 0.01
 
 
+@pytest.mark.slow
 def test_trawls_and_larval_tows_have_the_printed_counts(survey):
     trawls = trawl_log(survey, seed=1)
     assert (len(trawls), trawls.positive.sum()) == (187, 135)
