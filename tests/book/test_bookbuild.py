@@ -53,7 +53,7 @@ def project(tmp_path):
     return tmp_path
 
 
-def build(project):
+def build(project, *options):
     command = [
         sys.executable,
         "-c",
@@ -61,6 +61,7 @@ def build(project):
         "build",
         ".",
         "-W",
+        *options,
     ]
     environment = os.environ | {"PYTHONPATH": str(project), "PYTHONDONTWRITEBYTECODE": "1"}
     result = subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
@@ -96,6 +97,7 @@ def test_no_old_number_survives_and_only_what_a_page_read_reruns_it(project):
     assert (project / "book/runs.log").read_text() == "x"
 
     change(project / "data/parker1980/values.csv", "2.321e13", "4.642e13")
+    build(project, "--builder", "latex")
     assert ">1448</span>" in build(project)
 
     change(project / "anchovy/units.py", "GRAMS_PER_TONNE = 1e6", "GRAMS_PER_TONNE = 4e6")
@@ -108,7 +110,12 @@ def test_a_page_depends_on_its_modules_and_on_whole_folders_of_data():
     hashes = cache.part_hashes()
     read = [ROOT / "anchovy/units.py", ROOT / "data/lo1989/table9.csv", ROOT / "README.md"]
     assert cache.inputs(map(str, read), hashes).keys() == {"anchovy/units.py", "data/lo1989"}
-    assert cache.inputs(None, hashes).keys() == {"everything"}
+    for unknown in (None, [str(ROOT / "data")], [str(ROOT / "anchovy/papers")]):
+        assert cache.inputs(unknown, hashes).keys() == {"everything"}
+
+    missed = cache.inputs([str(ROOT / "data/later/table.csv")], hashes)
+    assert cache.is_current(missed, hashes)
+    assert not cache.is_current(missed, hashes | {"data/later": "a hash"})
 
 
 @pytest.mark.slow

@@ -47,12 +47,20 @@ def part_hashes() -> dict[str, str]:
     return hashes | {"everything": _digest(hashes)}
 
 
-def inputs(paths: Iterable[str] | None, hashes: dict[str, str]) -> dict[str, str]:
-    """The hashes to store with a page that read these paths. ``None`` means any at all."""
-    if paths is None:
+def inputs(paths: Iterable[str] | None, hashes: dict[str, str]) -> dict[str, str | None]:
+    """The hashes to store with a page that read these paths. ``None`` means any path at all.
+
+    A part that the page looked for and did not find has no hash.
+    """
+    read = {Path(path).resolve() for path in paths or ()}
+    listed = _DATA in read or any(x.is_relative_to(_PACKAGE) and x.is_dir() for x in read)
+    if paths is None or listed:
         return {"everything": hashes["everything"]}
-    parts = {_part(Path(path).resolve()) for path in paths}
-    return {part: hashes[part] for part in hashes if part in parts}
+    return {part: hashes.get(part) for part in map(_part, read) if part}
+
+
+def is_current(read: dict[str, str | None] | None, hashes: dict[str, str]) -> bool:
+    return read is not None and all(hashes.get(part) == read[part] for part in read)
 
 
 def _drop_old_pages(app: Sphinx, config: Config) -> None:
@@ -65,14 +73,16 @@ def _drop_old_pages(app: Sphinx, config: Config) -> None:
     # Sphinx reads every page again when either setting changes. Only dropped pages run again.
     config.nb_execution_cache_path = str(current)
     config.part_hashes = part_hashes()
+    # The site must be rewritten too, even if a PDF or a broken-off build has done the reading.
+    config.site_hash = _digest([current.name, config.part_hashes])
 
     cache = get_cache(current)
     for record in cache.list_cache_records():
-        read = record.data.get("inputs")
-        if read is None or not read.items() <= config.part_hashes.items():
+        if not is_current(record.data.get("inputs"), config.part_hashes):
             cache.remove_cache(record.pk)
 
 
 def setup(app: Sphinx) -> None:
     app.add_config_value("part_hashes", {}, "env")
+    app.add_config_value("site_hash", "", "html")
     app.connect("config-inited", _drop_old_pages)

@@ -18,7 +18,7 @@ from nbformat import NotebookNode, v4
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from bookbuild.cache import inputs
+from bookbuild.cache import inputs, is_current, part_hashes
 from bookbuild.inline_values import read_notebook
 
 _MAX_KERNELS = 4
@@ -82,6 +82,8 @@ def _run(app: Sphinx, page: str, notebook: NotebookNode) -> CacheBundleIn | None
     _, *result.nb.cells, last = result.nb.cells
     paths = json.loads("".join(x.text for x in last.outputs if x.get("name") == "stdout"))
     read = inputs(None if _STARTS_A_PROCESS.search(code) else paths, app.config.part_hashes)
+    if not is_current(read, part_hashes()):
+        return None  # something was edited while the page ran
     print(f"Ran {page} in {result.time:.0f} s", flush=True)
     data = {"execution_seconds": result.time, "inputs": read}
     return CacheBundleIn(result.nb, str(path), data=data)
