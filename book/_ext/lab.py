@@ -14,7 +14,9 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def _fingerprint(notebook: nbformat.NotebookNode) -> str:
-    return hashlib.sha256(repr([cell.source for cell in notebook.cells]).encode()).hexdigest()
+    # Running the last cell adds an empty one, which is no edit.
+    sources = [cell.source for cell in notebook.cells if cell.source.strip()]
+    return hashlib.sha256(repr(sources).encode()).hexdigest()
 
 
 def _save(notebook: nbformat.NotebookNode, path: Path) -> None:
@@ -27,9 +29,12 @@ def _save(notebook: nbformat.NotebookNode, path: Path) -> None:
             print(f"Kept {path.name}, which is not a readable notebook. Delete it for a new one.")
             return
         written, now = copy.metadata.get("as_written"), _fingerprint(copy)
-        if fresh in (written, now):
+        if fresh == written:
             return
-        if now != written:
+        if now == fresh:
+            notebook = copy
+            notebook.metadata["as_written"] = fresh
+        elif now != written:
             print(
                 f"Kept your {path.name}, though the chapter has changed. Rename it for a new one."
             )

@@ -45,6 +45,10 @@ def test_a_copy_follows_its_chapter_until_the_reader_edits_it(book, capsys):
     edited, unedited = (book / f"copies/parker1980{end}.ipynb" for end in ("", "-solutions"))
     write_notebooks(book, edited.parent)
     change(edited, "## Summary", "## My notes")
+    run_to_the_end = nbformat.read(unedited, 4)
+    run_to_the_end.cells.append(nbformat.v4.new_code_cell())
+    del run_to_the_end.metadata["as_written"]
+    nbformat.write(run_to_the_end, unedited)
     write_notebooks(book, edited.parent)
     assert capsys.readouterr().out == ""
 
