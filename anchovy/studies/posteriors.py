@@ -102,17 +102,20 @@ def _simulated() -> dict[str, FloatArray]:
     return draws | {"beta, simulated tows": fit["beta"]}
 
 
-def _printed() -> dict[str, FloatArray]:
+def _parker() -> dict[str, FloatArray]:
     sampler = Sampler(parker_model(**parker1980.model_inputs(Printed.load("parker1980"))))
     fit, wide = (
         sampler.sample(1, with_priors(eggs_per_day=(1e13, sd)), draws=4000) for sd in (2, 4)
     )
-    draws = {
+    return {
         "1978 biomass": fit["biomass_t"],
         "1978 eggs": fit["eggs_per_day"],
         "1978 eggs, wide prior": wide["eggs_per_day"],
     }
 
+
+def _picquelle() -> dict[str, FloatArray]:
+    draws = {}
     v = Printed.load("picquelle1983")
     covariances = picquelle1983.covariances(v)
     sampler = Sampler(summary_model(picquelle1983.factors(v), covariances))
@@ -142,7 +145,7 @@ def _joint() -> dict[str, FloatArray]:
 
 
 if __name__ == "__main__":
-    everything = _printed() | _joint() | _simulated()
+    everything = _parker() | _picquelle() | _joint() | _simulated()
     rows = {name: np.quantile(x, list(_LEVELS.values())) for name, x in everything.items()}
     table = pd.DataFrame.from_dict(rows, "index", columns=list(_LEVELS)).rename_axis("name")
     table.to_csv(data_path("posteriors") / "quantiles.csv", float_format="%.5g")

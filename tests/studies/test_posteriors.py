@@ -32,6 +32,7 @@ def test_the_stored_fit_of_the_trawls_can_be_refitted():
 
 
 @pytest.mark.sampling
-def test_the_stored_fits_of_eggs_with_larvae_can_be_refitted():
-    for name, draws in posteriors._joint().items():
+@pytest.mark.parametrize("refit", [posteriors._parker, posteriors._joint])
+def test_the_stored_fits_of_printed_data_can_be_refitted(refit):
+    for name, draws in refit().items():
         check_stored(name, draws)
