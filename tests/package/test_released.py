@@ -53,10 +53,10 @@ def assert_kept(now, before, where=""):
     elif isinstance(before, list):
         for new, old in zip(now, before, strict=True):
             assert_kept(new, old, where)
+    elif isinstance(before, float):
+        assert now == pytest.approx(before, rel=1e-6), where
     else:
-        assert now == (before if isinstance(before, str) else pytest.approx(before, rel=1e-6)), (
-            where
-        )
+        assert now == before, where
 
 
 @pytest.mark.parametrize(("commit", "command"), RESULTS)
