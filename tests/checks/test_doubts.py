@@ -151,6 +151,7 @@ def test_the_templates_raise_no_doubt(run, monkeypatch, command):
     assert run(*command.split())[::2] == (0, "")
 
 
+@pytest.mark.slow
 def test_sound_tables_rarely_raise_a_doubt(development):
     grid, sea, adults = station_grid().query("offshore % 4 == 0"), egg_truth(), adult_truth()
     staged = StagedTruth(development, 150, 0.4, most_eggs_sorted=200)

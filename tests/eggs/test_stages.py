@@ -223,6 +223,7 @@ def test_the_density_fit_and_its_errors_match_statsmodels(all_day, development):
 
 @pytest.mark.parametrize("spawning_hour", [None, 22])
 @pytest.mark.parametrize("design", [{}, {"tow_hours": (7, 19)}, {"most_eggs_sorted": 30}])
+@pytest.mark.slow
 def test_a_known_truth_is_recovered(development, spawning_hour, design):
     sea = StagedTruth(development, 150, 0.5, spawning_hour=spawning_hour, **design)
     surveys = (simulate_stages(sea, 150, seed) for seed in range(40))

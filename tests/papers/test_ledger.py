@@ -64,6 +64,7 @@ def test_headline_numbers():
 
 
 @pytest.mark.parametrize("paper", NOT_IN_THE_LEDGER)
+@pytest.mark.slow
 def test_every_input_moves_a_computed_value(paper, edit):
     before, idle = computed(paper), set()
     for key, number in printed_numbers(paper).items():
@@ -85,6 +86,7 @@ def test_every_input_moves_a_computed_value(paper, edit):
         ("lo1989/table1.csv", "1", "mean", "500", "table4/50/mean"),
     ],
 )
+@pytest.mark.slow
 def test_a_changed_input_changes_what_depends_on_it(edit, file, row, column, text, moved):
     paper = file.split("/")[0]
     before = computed(paper)
