@@ -24,7 +24,7 @@ test-sampling: $(READY)
 test-site: book
 	$(BIN)/python $(PYTEST) --dist worksteal -m site -k "$(ONLY)"
 
-# The chapters of the last release, as a reader saved them. It takes ONLY too.
+# The chapters of each release, as a reader saved them. It takes ONLY too.
 test-released: $(READY)
 	$(BIN)/python $(PYTEST) --dist worksteal -m released -k "$(ONLY)"
 
@@ -36,13 +36,14 @@ test-lowest: $(READY)
 	  "beautifulsoup4>=4.12" "playwright>=1.50"
 	.venv-lowest/bin/python $(PYTEST) --dist loadgroup -m "not released" --ignore tests/book
 
-# The Bayesian tests on PyMC 6 and ArviZ 1, which need Python 3.12 or later.
+# The Bayesian tests on PyMC 6 and ArviZ 1, which need Python 3.12 or later. It takes ONLY too.
 NEXT_PYTHON ?= python3.12
-test-next:
-	$(NEXT_PYTHON) -m venv .venv-next
-	.venv-next/bin/python -m pip install --quiet --editable . "pymc>=6,<7" "arviz>=1,<2" \
+test-next: $(READY)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(NEXT_PYTHON) .venv-next
+	$(BIN)/uv pip install --quiet --python .venv-next --editable . "pymc>=6,<7" "arviz>=1,<2" \
 	  pytest pytest-xdist
-	.venv-next/bin/python $(PYTEST) --dist loadgroup -m "" tests/bayes
+	.venv-next/bin/python $(PYTEST) --dist loadgroup -m "" -k "$(ONLY)" tests/bayes
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -85,7 +86,10 @@ mackerel: $(READY)
 larvae: $(READY)
 	$(BIN)/python -m anchovy.studies.larvae $(FROM)
 
-# The README's picture.
+# The README's pictures.
+book/_static/posterior.png: book
+	cp _build/html/$$(grep -A1 'id="index-posterior"' _build/html/book/index.html | grep -o '_images/[^"]*' | head -1) $@
+
 book/_static/survey.png: $(READY) $(wildcard anchovy/plotting/schematics/*.py)
 	$(BIN)/python -m anchovy.plotting.schematics $@
 
