@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import statsmodels.api as sm
+from few_trawls import coverage
 from oracles import (
     bootstrap_by_curve_fit,
     catches_larva_by_larva,
@@ -262,6 +263,13 @@ def repeated_fits(fits=10):
         )
 
 
+def few_trawls():
+    for trawls in (6, 10, 20, 40):
+        covered = coverage(trawls, 1000, bootstrap=True)
+        print(f"Coverage of biomass, {trawls} trawls:", covered.mean().round(3).to_dict())
+        print("  bootstraps refused:", covered.bootstrap.isna().sum())
+
+
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     bootstrap()
@@ -274,3 +282,4 @@ if __name__ == "__main__":
     larval_fit()
     larval_study()
     repeated_fits()
+    few_trawls()

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from anchovy.adults.by_trawl import TOTALS
-from anchovy.adults.fecundity import solve_power
+from anchovy.adults.fecundity import Line, solve_power
 from anchovy.adults.samples import BORROW, AdultSamples, prepare_adults
-from anchovy.checks import limits
+from anchovy.checks import limits, warn
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate, resampling
 from anchovy.stats.resampling import Seed
@@ -18,6 +18,8 @@ from anchovy.stats.uncertainty import estimates_table
 
 __all__ = ["AdultParameters", "adult_parameters", "bootstrap_adults"]
 
+#: A simulated 95% bootstrap interval of biomass covered 93% with this many, and 88% with 10.
+_FEW_TRAWLS = 20
 _BATCH = 200
 
 
@@ -48,7 +50,8 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     """Means over trawls, each trawl weighted by the size of its subsample.
 
     The variance of F includes the error of the fecundity regression (equation 10, with mᵢ/m̄ for
-    the printed mᵢ). All six covariances are kept, where the paper keeps the significant ones.
+    the printed mᵢ). All six covariances are kept, where the paper keeps the significant ones. Each
+    variance has one degree of freedom fewer than its trawls.
 
     Parameters
     ----------
@@ -66,10 +69,14 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     deviations = (totals - sizes * means) / sizes.sum() * np.sqrt(trawls / (trawls - 1))
     matrix = deviations.T @ deviations
 
-    if "fecundity" in matrix:
-        matrix.loc["fecundity", "fecundity"] += _regression_variance(samples)
+    df = trawls - 1
+    if "fecundity" in matrix and samples.fecundity_line is not None:
+        matrix.loc["fecundity", "fecundity"] += _regression_variance(
+            samples, samples.fecundity_line
+        )
+        df["fecundity"] = min(df["fecundity"], samples.fecundity_line.fish - 2)
 
-    estimates = {name: Estimate(means[name], matrix.loc[name, name]) for name in matrix}
+    estimates = {x: Estimate(means[x], matrix.loc[x, x], df=df[x]) for x in matrix}
     limits.about_factors(means.to_dict(), {})
     return AdultParameters(
         **dict.fromkeys(TOTALS) | estimates,
@@ -81,9 +88,9 @@ def as_samples(samples: AdultSamples | pd.DataFrame) -> AdultSamples:
     return samples if isinstance(samples, AdultSamples) else prepare_adults(samples)
 
 
-def _regression_variance(samples: AdultSamples) -> float:
+def _regression_variance(samples: AdultSamples, line: Line) -> float:
     """What the error of the fecundity regression adds to the variance of F."""
-    line, power = samples.fecundity_line, samples.fecundity_power
+    power = samples.fecundity_power
     if power is not None and samples.females is not None:
         weight_g = samples.females.ovary_free_weight_g
         batch = power.predict(weight_g)
@@ -91,8 +98,6 @@ def _regression_variance(samples: AdultSamples) -> float:
         return (
             batch.mean() ** 2 * power.log_eggs_variance + by_exponent**2 * power.exponent_variance
         )
-    if line is None:
-        return 0.0
     weighed = samples.trawls[samples.trawls.weighed > 0]
     distance_g = weighed.ovary_free_weight_g / weighed.weighed - line.mean_x
     line_variance = line.residual_variance / line.fish + distance_g**2 * line.slope_variance
@@ -110,6 +115,11 @@ def bootstrap_adults(
     resampling.check_replicates(replicates)
     rng, samples = np.random.default_rng(seed), as_samples(samples)
     totals, sizes = trawl_totals(samples, adjust_day0)
+    if len(totals) < _FEW_TRAWLS:
+        warn(
+            f"with fewer than {_FEW_TRAWLS} trawls, a bootstrap's interval is too narrow. The "
+            "default interval allows for how few they are"
+        )
     batches = []
     for start in range(0, replicates, _BATCH):
         trawls = resampling.multiplicities(rng, min(_BATCH, replicates - start), len(totals))

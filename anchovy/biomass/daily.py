@@ -143,7 +143,7 @@ def _checked_product(
     for name in ("sex_ratio", "spawning_fraction"):
         checks.fraction(name, factors[name].value)
     product = delta_product(numerator, denominator, covariances, constant)
-    # A jackknife's CV is our own, so it cannot be a slip in the units.
+    # A CV with degrees of freedom is our own, so it cannot be a slip in the units.
     cvs = {name: x.cv for name, x in factors.items() if not x.df}
     limits.about_factors({name: x.value for name, x in factors.items()}, cvs)
     return product

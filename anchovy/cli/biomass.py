@@ -52,12 +52,14 @@ def _add_biomass(result: Result, analysis: Analysis) -> None:
     assert analysis.factors and biomass and headline.biomass_t and headline.biomass_se_t is not None
     total = Estimate(biomass.value, headline.biomass_se_t**2)
     result.estimates |= analysis.factors.estimates | {"biomass_t": total}
-    interval_t, method = headline.biomass_t[1:], "log-scale t" if biomass.df else "log-normal"
+    interval_t, df = headline.biomass_t[1:], biomass.df
+    method = "log-scale t" if df else "log-normal"
     if headline.fit is not None and headline.fit.variance == "bootstrap":
-        method = "bootstrap percentile"
+        method, df = "bootstrap percentile", None
     result.details |= {
         "interval_t": list(interval_t),
         "interval_method": method,
+        "interval_df": df,
         "cv_squared_budget": dict(biomass.budget),
     }
     result.remarks.append(

@@ -21,8 +21,8 @@ Covariances = Mapping[tuple[str, str], float]
 class Estimate:
     """A value and the variance of its estimator. A variance of 0 means exact.
 
-    A jackknife variance has its degrees of freedom, ``df``. The intervals then use Student's t,
-    and the CV is the standard error of the logarithm.
+    A variance from a jackknife or from trawls has its degrees of freedom, ``df``. The intervals
+    then use Student's t, and take the CV as the standard error of the logarithm.
     """
 
     value: float
@@ -66,7 +66,7 @@ class Estimate:
     def lognormal_interval(self, level: float = 0.95) -> tuple[float, float]:
         """The interval from value / C to value × C, with C = exp(z √ln(1 + CV²)).
 
-        For a jackknife, C = exp(t CV).
+        With degrees of freedom, C = exp(t CV).
         """
         checks.positive("the value of a log-normal interval", self.value)
         log_se = self.cv if self.df else math.sqrt(math.log1p(self.cv**2))
@@ -142,7 +142,7 @@ def delta_product(
     """A product and quotient of positive estimates, with its delta-method variance.
 
     With sᵢ = +1 above the line and −1 below it, CV² = Σᵢ Σⱼ sᵢ sⱼ Cov(xᵢ, xⱼ) / (xᵢ xⱼ). This is
-    equations 4 and 5 of Parker (1980) and equation 2 of Picquelle and Hewitt (1983). A jackknife's
+    equations 4 and 5 of Parker (1980) and equation 2 of Picquelle and Hewitt (1983). The factors'
     degrees of freedom pass to the product by Satterthwaite's rule.
 
     Parameters
@@ -177,9 +177,25 @@ def delta_product(
         raise InputError(f"the factors multiply to {value:g}; check their units")
     # Perfectly correlated terms can cancel to a rounding error below zero.
     cv_squared = max(sum(budget.values()), 0.0)
-    doubt = sum(budget[name] ** 2 / factor.df for name, factor in factors.items() if factor.df)
-    df = max(cv_squared**2 / doubt, 1) if doubt else None
+    doubt = _doubt_in_cv_squared(factors, covariances, budget)
+    df = max(cv_squared**2 / doubt, 1) if doubt > 0 else None
     return ProductEstimate(value, value**2 * cv_squared, budget, df=df)
+
+
+def _doubt_in_cv_squared(
+    factors: Mapping[str, Estimate], covariances: Covariances, budget: Mapping[str, float]
+) -> float:
+    """The denominator of Satterthwaite's rule, Σ term² / df.
+
+    Factors with a covariance come from the same units, so their terms are added before squaring.
+    """
+    df = {name: factor.df or math.inf for name, factor in factors.items()}
+    term = {name: budget[name] for name in factors}
+    for pair in covariances:
+        for name in pair:
+            term[name] += budget[" × ".join(pair)] / 2
+    alone = sum(term[name] ** 2 / df[name] for name in factors)
+    return alone + sum(2 * term[a] * term[b] / max(df[a], df[b]) for a, b in covariances)
 
 
 def _check_covariances(factors: Mapping[str, Estimate], covariances: Covariances) -> None:

@@ -59,10 +59,34 @@ def assert_kept(now, before, where=""):
         assert now == before, where
 
 
+def without_a_widened_interval(before, now):
+    """Rows of adults now bring their degrees of freedom, which can only widen the interval."""
+    if not any("trawl" in file["columns_used"] for file in now["read"]):
+        return before
+    assert now["interval_t"][0] < before["interval_t"][0] < before["interval_t"][1]
+    assert before["interval_t"][1] < now["interval_t"][1]
+    return {key: x for key, x in before.items() if key not in ("interval_t", "interval_method")}
+
+
+def test_adults_in_a_summary_give_the_released_interval(run_json, monkeypatch, tmp_path):
+    monkeypatch.chdir(RELEASED / "c16f0c0")
+    adults = run_json("adults", "simulated_adults.csv")
+    names = ["weight", "sex_ratio", "fecundity", "spawning_fraction"]
+    rows = [f"{x},{adults[x]},{adults[f'{x}_se']}" for x in names]
+    rows += [f"cov {pair.replace(' × ', ' ')},{x}," for pair, x in adults["covariances"].items()]
+    (summary := tmp_path / "adults.csv").write_text("\n".join(["parameter,estimate,se", *rows]))
+    eggs, area = "biomass --eggs simulated_eggs.csv", "--area-km2 24695"
+    now = run_json(*f"{eggs} {area} --summary".split(), summary)
+    before = RESULTS["c16f0c0", f"{eggs} --adults simulated_adults.csv {area}"]
+    assert now["interval_t"] == pytest.approx(before["interval_t"])
+
+
 @pytest.mark.parametrize(("commit", "command"), RESULTS)
 def test_released_files_give_the_released_json(run_json, monkeypatch, commit, command):
     monkeypatch.chdir(RELEASED / commit)
     before = RESULTS[commit, command]
+    if isinstance(before, dict) and "interval_t" in before and "bootstrap" not in command:
+        before = without_a_widened_interval(before, run_json(*command.split()))
     first = before[0] if isinstance(before, list) else before
     if first.get("variance") != "cluster" or "--variance" in command:
         assert_kept(run_json(*command.split()), before)
