@@ -5,8 +5,6 @@ import numpy as np
 from anchovy.checks import FloatArray
 from anchovy.stats.uncertainty import Estimate
 
-_LEAST_DF = 4
-
 
 def deviations(left_out: FloatArray, stratum: np.ndarray) -> FloatArray:
     """Values centred within each stratum, and scaled so that their squares add up to a variance.
@@ -18,12 +16,15 @@ def deviations(left_out: FloatArray, stratum: np.ndarray) -> FloatArray:
     return centred * np.sqrt((units - 1) / units)
 
 
-def jackknife(value: float, left_out: FloatArray, stratum: np.ndarray, *, log: bool) -> Estimate:
+def jackknife(
+    value: float, left_out: FloatArray, stratum: np.ndarray, *, log: bool, least_df: float = 4
+) -> Estimate:
     """``value`` with its variance and ``df``. ``left_out`` has the estimate without each unit.
 
     With ``log``, the CV is the standard error of the logarithm. The degrees of freedom are those
     of a chi-square that is as uncertain as the variance, 2 (Σd²)² / (Σd⁴ − (Σd²)² / n), so they
-    are few when a few units decide it. They are kept between 4 and the units less the strata.
+    are few when a few units decide it. They are kept between ``least_df`` and the units less the
+    strata.
     """
     if log and (left_out > 0).all():
         d = value * deviations(np.log(left_out), stratum)
@@ -32,5 +33,5 @@ def jackknife(value: float, left_out: FloatArray, stratum: np.ndarray, *, log: b
     if not (variance := np.sum(d**2)):
         return Estimate(value)
     unevenness = np.sum((d**2 / variance) ** 2) - 1 / d.size
-    df = max(2 / max(unevenness, 1e-12), _LEAST_DF)
+    df = max(2 / max(unevenness, 1e-12), least_df)
     return Estimate(value, variance, df=float(min(df, d.size - np.unique(stratum).size)))

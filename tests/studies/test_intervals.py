@@ -52,7 +52,7 @@ def changed_methods(stored, samplers, names=None):
 def test_the_stored_study_is_whole(stored):
     sizes = stored.groupby(["setting", "quantity", "method"]).size()
     is_posterior = sizes.index.get_level_values("method").str.startswith("posterior")
-    assert len(sizes) == 3 * (6 * 10 + 2)
+    assert len(sizes) == 3 * (6 * 12 + 2)
     assert (sizes == np.where(is_posterior, intervals.POSTERIOR_SURVEYS, intervals.SURVEYS)).all()
     quoted = load_table("interval_study", "simulated_coverage")
     pd.testing.assert_frame_equal(storage.summary(stored), quoted, rtol=1e-3, check_dtype=False)

@@ -89,9 +89,9 @@ def one_survey(
             for method in chosen:
                 rng = stream(sea, method)
                 if method in methods.CLASSICAL:
-                    options, symmetric = methods.CLASSICAL[method]
+                    options, symmetric, floor = methods.CLASSICAL[method]
                     survey = Survey(eggs.samples, fish, False, replace(options, seed=rng))
-                    found = methods.classical(survey, factors, symmetric=symmetric)
+                    found = methods.classical(survey, factors, symmetric=symmetric, floor=floor)
                 elif samplers and (method != methods.TRUE_PRIOR or sea.startswith("few")):
                     found = methods.bayesian(method, eggs, fish_fit, samplers[0], rng)
                 else:

@@ -1,16 +1,18 @@
 """The methods that the study tries. Each gives its intervals for one simulated survey."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from anchovy.adults import AdultSamples
 from anchovy.analysis import FitOptions
-from anchovy.analysis.methods import Survey, estimate
+from anchovy.analysis.methods import Survey, by_delta, estimate
 from anchovy.biomass import biomass_from_draws
 from anchovy.checks import FloatArray
 from anchovy.errors import FitError
 from anchovy.stats import Estimate
+from anchovy.stats.jackknife import jackknife
 from anchovy.studies.seas import EggSurvey
 from anchovy.survey import Factors
 
@@ -25,6 +27,8 @@ Outcome = dict[str, tuple[float, ...]] | None
 class Classical(NamedTuple):
     options: FitOptions
     symmetric: bool = False
+    #: Whether the jackknife of P₀ keeps its floor under the degrees of freedom.
+    floor: bool = True
 
 
 #: Half the commands' default, since the bootstraps take most of the classical methods' time.
@@ -35,9 +39,11 @@ CLASSICAL = {
     "textbook delta, log-normal": Classical(FitOptions("nls", "model")),
     "clustered delta, log-normal": Classical(FitOptions("nls", "cluster")),
     "bootstrap": Classical(FitOptions("nls", "bootstrap", replicates=REPLICATES)),
+    "least squares, jackknife": Classical(FitOptions("nls", "jackknife")),
     "density, clustered": Classical(FitOptions("density", "cluster")),
     "density, bootstrap": Classical(FitOptions("density", "bootstrap", replicates=REPLICATES)),
     "density, jackknife": Classical(FitOptions("density", "jackknife")),
+    "density, jackknife, no floor": Classical(FitOptions("density", "jackknife"), floor=False),
     "mean, jackknife": Classical(FitOptions("mean", "jackknife")),
 }
 TRUE_PRIOR = "posterior, prior at the true Z"
@@ -46,14 +52,19 @@ BAYESIAN = ("posterior", TRUE_PRIOR)
 _EFFORT = [(1000, 300, 0.85), (2500, 600, 0.95), (6000, 1000, 0.99)]
 
 
-def classical(survey: Survey, factors: Factors, *, symmetric: bool) -> Outcome:
+def classical(survey: Survey, factors: Factors, *, symmetric: bool, floor: bool = True) -> Outcome:
     """The survey's own ``fit``, by the route that the commands take."""
     try:
         method = estimate(survey, factors, survey.fit)
     except FitError:
         return None
     fit = method.fit
-    assert fit and method.biomass_t and method.biomass_se_t
+    assert fit is not None
+    if not floor and fit.refits is not None:
+        left_out, stratum = fit.refits.p0.to_numpy(), fit.refits.stratum.to_numpy()
+        fit = replace(fit, p0=jackknife(fit.p0.value, left_out, stratum, log=True, least_df=0))
+        method = by_delta(method.name, fit, factors)
+    assert method.biomass_t and method.biomass_se_t
     biomass = Estimate(method.biomass_t[0], method.biomass_se_t**2)
     found = {
         "p0": (fit.p0, fit.p0_interval),
