@@ -174,7 +174,7 @@ def _doubt(curve: _fit.Curve, variance: EggVariance) -> None:
     if (rival := _fit.rival_z(curve)) is not None:
         checks.warn(
             f"least squares has more than one optimum: it gives Z = {curve.z:.3g}, but fits better "
-            f"near Z = {rival:g}. A few rich tows are steering it; try the density model"
+            f"near Z = {rival:g}. Try the density model"
         )
     if variance == "model" and len(curve.surveys) > 1:
         checks.warn(

@@ -1,4 +1,4 @@
-"""The real surveys. All but the first two tests need the third-party records."""
+"""The real surveys. Most of these tests need the third-party records."""
 
 import threading
 from functools import partial
@@ -15,7 +15,7 @@ from anchovy import checks
 from anchovy.eggs import egg_production, egg_series, merge_stages, stage_ages
 from anchovy.errors import InputError
 from anchovy.papers import load_table
-from anchovy.studies.mackerel import results, source
+from anchovy.studies.mackerel import _least_squares, results, source
 
 pytestmark = pytest.mark.filterwarnings("ignore::anchovy.errors.AnchovyWarning")
 
@@ -89,6 +89,31 @@ def test_the_stored_fits_and_halves_come_from_todays_code(tows):
     fresh = results.classical_halves(few[few.survey == "1988 T1"]).set_index(["survey", "method"])
     expected = load_table("mackerel", "halves").set_index(["survey", "method"]).loc[fresh.index]
     np.testing.assert_allclose(fresh, expected, rtol=1e-4)
+
+
+def test_the_stored_refits_and_misfits_come_from_todays_code(tows):
+    one = tows[tows.survey == "1999 T1"]
+    fresh = _least_squares.refits(merge_stages(one, {5: 1}), results.worley(), results.SEED)
+    expected = load_table("mackerel", "least_squares").query("survey == '1999 T1'")
+    np.testing.assert_allclose(fresh.ratio, expected.ratio, rtol=1e-4)
+    expected = load_table("mackerel", "stage_misfits").query("survey == '1999 T1'")
+    np.testing.assert_allclose(results._stage_misfits(one).iloc[:, 2:], expected.iloc[:, 2:], 1e-4)
+
+
+def test_no_z_fits_better_than_the_stored_least_squares(stages):
+    for name, fit in stored("least squares").iterrows():
+        rows = stages[stages.survey == name]
+        z = np.r_[fit.z, np.geomspace(0.01, 100, 200)][:, None]
+        start, end = rows.min_age_days.to_numpy(), rows.max_age_days.to_numpy()
+        shapes = np.exp(-z * start) - np.exp(-z * end)
+        explained = (shapes @ rows.eggs_m2.to_numpy()) ** 2 / (shapes**2).sum(axis=1)
+        assert explained[0] > explained.max() * (1 - 1e-7), name
+
+
+@pytest.mark.parametrize(("name", "hours"), [("Lockwood", 204), ("Mendiola", 189)])
+def test_another_studys_eggs_hatch_when_its_own_curve_says(name, hours):
+    ends = results.other_curves()[name].end_days(np.array([10.0]))
+    assert 24 * ends[0, -1] == pytest.approx(hours, abs=0.5)
 
 
 def test_the_agencys_rule_gives_its_published_index(tows, records):

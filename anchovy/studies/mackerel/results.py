@@ -1,6 +1,7 @@
 """What each method makes of each survey. Every tow of a survey has the same weight."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -21,11 +22,13 @@ from anchovy.eggs import (
     prepare_eggs,
     stage_ages,
 )
+from anchovy.eggs._variances import by_formula
 from anchovy.errors import FitError
 from anchovy.papers import data_path
 from anchovy.readers import read_development
 from anchovy.space import distance_km
 from anchovy.stats import Estimate, delta_product
+from anchovy.studies.mackerel._least_squares import best_curve
 
 SEED = 1982
 SPLITS, POSTERIOR_SPLITS = 20, 4
@@ -43,6 +46,8 @@ METHODS: dict[str, tuple[Any, Any]] = {
 }
 #: ln(hours of stage 1) = a − b ln(°C), as cited in the agency's scripts.
 STAGE_1_CURVES = {"Lockwood": (7.76, 1.61), "Mendiola": (6.90, 1.31)}
+#: The same for the hours to hatching.
+_HATCHING_CURVES = {"Lockwood": (9.3797, 1.7647), "Mendiola": (8.8767, 1.579)}
 DISTANCE_EDGES_KM = (10, 45, 70, 100, 140, 200, 300)
 
 
@@ -53,14 +58,23 @@ def worley() -> Development:
 
 
 def other_curves() -> dict[str, Development]:
-    """Curves that time only stage 1. The later stages keep their proportions, or their hours."""
+    """Another study's end of stage 1, its time of hatching, or both. The rest is Worley's.
+
+    The stages between the two keep their shares of that span.
+    """
     stages, degrees = worley().stages, np.arange(3.0, 19)
     ends = worley().end_days(degrees) * 24
+    our_first, our_hatching = ends[:, :1], ends[:, -1:]
+    later = (ends - our_first) / (our_hatching - our_first)
     tables = {}
-    for name, (a, b) in STAGE_1_CURVES.items():
-        first = np.exp(a - b * np.log(degrees))[:, None]
-        tables[name] = ends * first / ends[:, :1]
-        tables[f"{name}, stage 1 only"] = ends + first - ends[:, :1]
+    for name in STAGE_1_CURVES:
+        first, hatching = (
+            np.exp(a - b * np.log(degrees))[:, None]
+            for a, b in (STAGE_1_CURVES[name], _HATCHING_CURVES[name])
+        )
+        tables[name] = first + later * (hatching - first)
+        tables[f"{name}, stage 1 only"] = first + later * (our_hatching - first)
+        tables[f"{name}, hatching only"] = ends * hatching / our_hatching
     return {name: Development(stages, degrees, hours) for name, hours in tables.items()}
 
 
@@ -88,6 +102,8 @@ def describe(tows: pd.DataFrame) -> pd.DataFrame:
 
     def one(rows: pd.DataFrame) -> pd.Series:
         density = _density(rows)
+        young = _density(rows.drop(columns=["stage_2", "stage_3", "stage_4"]))
+        young_c = np.average(rows.temperature_c, weights=young)
         return pd.Series(
             {
                 "tows": len(rows),
@@ -97,6 +113,7 @@ def describe(tows: pd.DataFrame) -> pd.DataFrame:
                 "share_of_tows_split": np.mean(rows.fraction_sorted < 1),
                 "share_in_richest_tow": density.max() / density.sum(),
                 "density_cv": density.std() / density.mean(),
+                "young_eggs_warmer_c": young_c - rows.temperature_c.mean(),
             }
         )
 
@@ -121,20 +138,44 @@ def neighbours(tows: pd.DataFrame) -> pd.DataFrame:
 
 
 def classical_fits(tows: pd.DataFrame) -> pd.DataFrame:
-    """A row for each survey and method. A method that fails on a survey has no row."""
+    """A row for each survey and method. A method that fails on a survey has no row.
+
+    Least squares is at its best optimum.
+    """
     merged = merge_stages(tows, {5: 1})
     series = {
         name: egg_series(merged, "survey", *method, seed=SEED, development=worley())
         for name, method in METHODS.items()
     }
+    for name, (model, variance) in METHODS.items():
+        if model == "nls":
+            curves = {survey: best_curve(x) for survey, x in series[name].samples.items()}
+            best = {s: by_formula(x, variance, "textbook")[0] for s, x in curves.items() if x}
+            series[name] = replace(series[name], fits=best)
     series["pooled Z"] = egg_series(merged, "survey", pool_z=True, development=worley())
     series["stage 5 left out"] = egg_series(
         merge_stages(tows, {5: ""}), "survey", development=worley()
     )
+    younger = stage_ages(merged, worley()).query("stage != '4'")
+    series["stage 4 left out"] = egg_series(younger, "survey")
     for name, development in other_curves().items():
         series[name] = egg_series(merged, "survey", development=development)
     frames = {name: _with_intervals(x) for name, x in series.items()}
     return pd.concat(frames, names=["method"]).reset_index()
+
+
+def _stage_misfits(tows: pd.DataFrame) -> pd.DataFrame:
+    """Each stage's eggs over those that the density fit expects, by each study's development."""
+    others, parts = other_curves(), {}
+    for name, table in {"Worley": worley(), **{x: others[x] for x in STAGE_1_CURVES}}.items():
+        rows = stage_ages(merge_stages(tows, {5: 1}), table)
+        fits = egg_series(rows, "survey", "density", "model").to_frame()
+        p0, z = rows.survey.map(fits.p0), rows.survey.map(fits.z)
+        fitted = p0 * (np.exp(-z * rows.min_age_days) - np.exp(-z * rows.max_age_days)) / z
+        stages = [rows.survey, rows.stage]
+        seen = rows.eggs / rows.sampled_area_m2
+        parts[name] = seen.groupby(stages).sum() / fitted.groupby(stages).sum()
+    return pd.DataFrame(parts).reset_index()
 
 
 def first_stage(tows: pd.DataFrame) -> pd.DataFrame:
