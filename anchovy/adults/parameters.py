@@ -51,7 +51,7 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
 
     The variance of F includes the error of the fecundity regression (equation 10, with mᵢ/m̄ for
     the printed mᵢ). All six covariances are kept, where the paper keeps the significant ones. Each
-    variance has one degree of freedom fewer than its trawls.
+    variance has (Σmᵢ)² / Σmᵢ² − 1 degrees of freedom: one fewer than the trawls, if they are equal.
 
     Parameters
     ----------
@@ -69,7 +69,8 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     deviations = (totals - sizes * means) / sizes.sum() * np.sqrt(trawls / (trawls - 1))
     matrix = deviations.T @ deviations
 
-    df = trawls - 1
+    # A few large subsamples among small ones count as fewer trawls.
+    df = (sizes.sum() ** 2 / (sizes**2).sum() - 1).clip(lower=1)
     if "fecundity" in matrix and samples.fecundity_line is not None:
         matrix.loc["fecundity", "fecundity"] += _regression_variance(
             samples, samples.fecundity_line
@@ -78,10 +79,18 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
 
     estimates = {x: Estimate(means[x], matrix.loc[x, x], df=df[x]) for x in matrix}
     limits.about_factors(means.to_dict(), {})
+    _doubt_errors(estimates)
     return AdultParameters(
         **dict.fromkeys(TOTALS) | estimates,
         covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},
     )
+
+
+def _doubt_errors(estimates: Mapping[str, Estimate]) -> None:
+    if alike := [name for name, x in estimates.items() if x.cv < 1e-9]:
+        warn(f"every trawl gives the same {', '.join(alike)}, so its error of 0 is too small")
+    if any(x.df and x.df < 2.5 for x in estimates.values()):
+        warn("the adults' errors rest on about three trawls or fewer, so they are barely known")
 
 
 def as_samples(samples: AdultSamples | pd.DataFrame) -> AdultSamples:

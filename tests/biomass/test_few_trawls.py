@@ -9,7 +9,7 @@ from few_trawls import coverage
 from scipy import stats
 
 from anchovy import Estimate, adult_parameters
-from anchovy.adults import bootstrap_adults
+from anchovy.adults import bootstrap_adults, prepare_adults
 from anchovy.errors import AnchovyWarning
 from anchovy.simulate import simulate_adults
 from anchovy.stats import delta_product
@@ -34,9 +34,18 @@ def test_independent_factors_have_welchs_degrees_of_freedom():
 
 def test_few_trawls_have_few_degrees_of_freedom_and_a_doubtful_bootstrap():
     fish = simulate_adults(replace(adult_truth(), trawls=12), 1)
-    assert adult_parameters(fish).spawning_fraction.df == 11
+    assert 10 < adult_parameters(fish).spawning_fraction.df <= 11
     with pytest.warns(AnchovyWarning, match="fewer than 20 trawls"):
         bootstrap_adults(fish, replicates=100)
+
+
+def test_unequal_subsamples_count_as_fewer_trawls_and_equal_means_are_doubted():
+    trawls = pd.DataFrame({"trawl": list("abcd"), "females": [60, 20, 10, 10]})
+    samples = prepare_adults(trawls.assign(spawning_fraction=0.1), partial=True)
+    with pytest.warns(AnchovyWarning) as caught:
+        assert adult_parameters(samples).spawning_fraction.df == pytest.approx(1 / 0.42 - 1)
+    assert "same spawning_fraction" in str(caught[0].message)
+    assert "three trawls or fewer" in str(caught[1].message)
 
 
 @pytest.mark.slow
