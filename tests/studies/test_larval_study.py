@@ -24,6 +24,18 @@ def test_the_ratio_is_near_one_when_every_visit_has_the_same_mix():
     assert np.mean(bay.error_ratio(counts, np.arange(3.0, 9)) ** 2) == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.parametrize(
+    ("tilt_sd", "class_sd", "low", "high"), [(0.5, 0, 0.9, 1.1), (0, 0.5, 2, 3)]
+)
+def test_only_classes_that_stray_alone_are_jagged(tilt_sd, class_sd, low, high):
+    rng, lengths = np.random.default_rng(2), np.arange(3.0, 11)
+    tilts = np.outer(rng.normal(0, tilt_sd, 300), np.log(lengths))
+    mixes = np.exp(tilts + rng.normal(0, class_sd, tilts.shape))
+    counts = rng.multinomial(200, mixes / mixes.sum(axis=1, keepdims=True))
+    assert bay.error_ratio(counts, lengths) > 2
+    assert low < bay._jagged_ratio(counts, lengths) < high
+
+
 def test_the_stored_ratios_are_those_of_the_records(records):
     lengths, tows = (
         pd.read_csv(records(f"bay_anchovy_larvae/{x}.csv")) for x in ("lengths", "tows")
@@ -31,6 +43,7 @@ def test_the_stored_ratios_are_those_of_the_records(records):
     fresh, stored = bay.compare(lengths.merge(tows), replicates=2), load_table("larvae", "bay")
     assert fresh.fish.tolist() == stored.fish.tolist()
     assert fresh.ratio.to_numpy() == pytest.approx(stored.ratio, rel=1e-3)
+    np.testing.assert_allclose(fresh.jagged, stored.jagged, rtol=1e-3)
 
 
 @pytest.mark.slow

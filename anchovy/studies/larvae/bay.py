@@ -24,6 +24,8 @@ SHA256 = {
 SEED, REPLICATES = 1989, 400
 MIN_FISH, MIN_VISITS = 50, 5
 CLASS_VARIANCES = (0, 0.1, 0.3, 1, 3)
+#: The SDs of β among tows, in a sea whose tows differ only by a smooth tilt.
+_TILTS = (0.5, 1, 2)
 #: Each set of fish is those under one of these lengths. The paper's larvae are under 10 mm.
 BELOW_MM = (10, 20, np.inf)
 
@@ -53,6 +55,25 @@ def error_ratio(counts: np.ndarray, length_mm: FloatArray) -> FloatArray:
     return np.sqrt(between / independent)
 
 
+def _jagged_ratio(counts: np.ndarray, length_mm: FloatArray) -> float:
+    """As :func:`error_ratio`, for all that a parabola in log length leaves of a visit's mix."""
+    share = counts.sum(axis=0) / counts.sum()
+    counts, x, root = counts[:, share > 0], np.log(length_mm[share > 0]), share[share > 0] ** 0.5
+    if x.size < 4:
+        return np.nan
+    # Polynomials in log length, each with a variance of 1 among the fish, and uncorrelated.
+    shapes = np.linalg.qr(root[:, None] * np.vander(x - x.mean(), increasing=True))[0][:, 3:]
+    between = np.sum((counts / root @ shapes) ** 2, axis=0).mean()
+    return float(np.sqrt(between / counts.sum() * len(counts) / (len(counts) - 1)))
+
+
+def _tilted(mixes: pd.DataFrame, sd: float, rng: np.random.Generator) -> pd.DataFrame:
+    growth = sea.growth_table()
+    log_age = np.log(np.interp(mixes.columns.to_numpy(float), growth.length_mm, growth.age_days))
+    tilted = mixes * np.exp(-np.outer(rng.normal(0, sd, len(mixes)), log_age))
+    return tilted.div(tilted.sum(axis=1), axis=0)
+
+
 def compare(fish: pd.DataFrame, replicates: int = REPLICATES) -> pd.DataFrame:
     """The ratio for each year and each pass, beside its median in the paper's sea.
 
@@ -60,7 +81,8 @@ def compare(fish: pd.DataFrame, replicates: int = REPLICATES) -> pd.DataFrame:
     because the ratio grows with the catches. A row with no ``survey`` is a whole year.
     """
     rng = np.random.default_rng(SEED)
-    seas = {x: sea.tow_mixes(x, 20_000, rng) for x in CLASS_VARIANCES}
+    seas = {f"simulated_{x:g}": sea.tow_mixes(x, 20_000, rng) for x in CLASS_VARIANCES}
+    seas |= {f"simulated_tilt_{x:g}": _tilted(seas["simulated_0"], x, rng) for x in _TILTS}
     rows = []
     for below_mm in BELOW_MM:
         small = fish[fish.length_mm < below_mm]
@@ -73,11 +95,13 @@ def compare(fish: pd.DataFrame, replicates: int = REPLICATES) -> pd.DataFrame:
                 row = dict(zip(names, name, strict=True))
                 row |= {"below_mm": below_mm, "visits": len(counts), "fish": counts.sum()}
                 row["ratio"] = error_ratio(counts, table.columns.to_numpy(float))
-                for variance, mixes in seas.items():
+                row["jagged"] = _jagged_ratio(counts, table.columns.to_numpy(float))
+                for column, mixes in seas.items():
+                    lengths = mixes.columns.to_numpy(float)
                     shares = rng.choice(mixes.to_numpy(), (replicates, len(counts)))
                     caught = rng.multinomial(counts.sum(axis=1), shares)
                     with np.errstate(invalid="ignore"):  # when all the larvae are in one class
-                        ratios = error_ratio(caught, mixes.columns.to_numpy(float))
-                    row[f"simulated_{variance:g}"] = np.nanmedian(ratios)
+                        row[column] = np.nanmedian(error_ratio(caught, lengths))
+                    row[f"jagged_{column}"] = _jagged_ratio(caught[0], lengths)
                 rows.append(row)
     return pd.DataFrame(rows).set_index(["below_mm", "year", "survey"]).reset_index()
