@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 
 from anchovy.eggs import Development, EggSamples, prepare_eggs, stage_ages
 from anchovy.eggs._fit import Curve, fit_curve
@@ -30,7 +31,7 @@ def refits(tows: pd.DataFrame, development: Development, seed: int) -> pd.DataFr
     results = []
     for survey, rows in tows.groupby("survey"):
         rng = np.random.default_rng([seed, *str(survey).encode()])
-        for change, run, changed in _changes(rows, rng):
+        for change, run, changed in _changes(rows, development, rng):
             stages = stage_ages(changed, development)
             samples = prepare_eggs(_at_middle_ages(stages) if "middle" in change else stages)
             best, density = best_curve(samples), fit_curve([samples], "density", None)
@@ -39,10 +40,12 @@ def refits(tows: pd.DataFrame, development: Development, seed: int) -> pd.DataFr
 
 
 def _changes(
-    rows: pd.DataFrame, rng: np.random.Generator
+    rows: pd.DataFrame, development: Development, rng: np.random.Generator
 ) -> Iterator[tuple[str, int, pd.DataFrame]]:
     young = rows.stage_1 * rows.depth_m / (rows.volume_m3 * rows.fraction_sorted)
     yield "none", 0, rows
+    yield "empty tows left out", 0, rows[rows.filter(like="stage_").any(axis=1)]
+    yield "no trend with temperature", 0, _without_trend(rows, development)
     yield "richest tow left out", 0, rows.drop(young.nlargest(1).index)
     yield "three richest left out", 0, rows.drop(young.nlargest(3).index)
     for run in range(_SHUFFLES):
@@ -55,6 +58,17 @@ def _changes(
     yield "one temperature", 0, even
     yield "middle ages", 0, rows
     yield "middle ages, one temperature", 0, even
+
+
+def _without_trend(rows: pd.DataFrame, development: Development) -> pd.DataFrame:
+    """Scale each catch by exp(−b T), so that the eggs are spawned at the tows' mean temperature."""
+    samples = prepare_eggs(rows, development=development)
+    survivors = samples.survivors(fit_curve([samples], "density", None).z)
+    eggs_m2 = np.bincount(samples.station, samples.eggs / samples.sampled_area_m2)
+    production = eggs_m2 / np.bincount(samples.station, survivors)
+    warmer_c = (rows.temperature_c - rows.temperature_c.mean()).to_numpy()
+    slope = optimize.brentq(lambda b: production * np.exp(-b * warmer_c) @ warmer_c, -10, 10)
+    return rows.assign(volume_m3=rows.volume_m3 * np.exp(slope * warmer_c))
 
 
 def _at_middle_ages(stages: pd.DataFrame) -> pd.DataFrame:
