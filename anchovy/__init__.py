@@ -25,7 +25,7 @@ from anchovy.report import analyse_survey
 from anchovy.stats import Estimate
 from anchovy.survey import bootstrap_survey, survey_biomass
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Estimate",
     "FileOptions",
