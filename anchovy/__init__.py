@@ -4,9 +4,7 @@ The names here analyse a survey. The rest of the science is in ``eggs``, ``adult
 ``biomass``. Only ``bayes`` loads PyMC, and only ``plotting`` loads Matplotlib.
 """
 
-import sys
-
-from anchovy._moved import MovedModules
+from anchovy._moved import keep_old_paths
 from anchovy.adults import adult_parameters, prepare_adults
 from anchovy.biomass import spawning_biomass
 from anchovy.eggs import egg_production, egg_series, prepare_eggs
@@ -49,4 +47,4 @@ __all__ = [
     "survey_biomass",
 ]
 
-sys.meta_path.append(MovedModules())
+keep_old_paths()

@@ -1,4 +1,4 @@
-"""Released import paths that have moved. Each old path gives the very module that replaced it."""
+"""Released modules and names that have moved. Each old path gives the very thing that moved."""
 
 import importlib
 import importlib.abc
@@ -9,8 +9,10 @@ from types import CodeType, ModuleType
 
 MOVED = {
     "anchovy.adult_samples": "anchovy.adults.samples",
+    "anchovy.bayes.stations": "anchovy.bayes",
     "anchovy.catches": "anchovy.larvae.catches",
     "anchovy.census": "anchovy.space",
+    "anchovy.checks.times": "anchovy._tows.times",
     "anchovy.coverage": "anchovy.stats.coverage",
     "anchovy.datasets": "anchovy.papers.datasets",
     "anchovy.doubts": "anchovy.checks.limits",
@@ -33,9 +35,32 @@ MOVED = {
     "anchovy.power": "anchovy.larvae.planning",
     "anchovy.report.methods": "anchovy.analysis.methods",
     "anchovy.seasonal": "anchovy.biomass.seasonal",
+    "anchovy.stats._decay": "anchovy._decay.equations",  # for pickled results
     "anchovy.strata": "anchovy.eggs.strata",
     "anchovy.uncertainty": "anchovy.stats.uncertainty",
 }
+#: The names that left a module for another, by the old module and the new.
+MOVED_NAMES = {
+    ("checks.egg_doubts", "_tows.doubts"): [
+        "about_applied_share",
+        "about_densities",
+        "about_folded_share",
+        "about_left_out",
+        "about_raised_counts",
+        "about_small_shares",
+    ],
+    ("checks.egg_doubts", "_tows.effort"): ["folded_share"],
+    ("checks.setting_doubts", "_tows.doubts"): ["about_area", "about_effort"],
+    ("checks.times", "checks.egg_doubts"): ["about_midnight"],
+    ("eggs.samples", "eggs"): ["prepare_eggs"],
+}
+
+
+def keep_old_paths() -> None:
+    sys.meta_path.append(MovedModules())
+    for modules, names in MOVED_NAMES.items():
+        old, new = (importlib.import_module(f"anchovy.{x}") for x in modules)
+        vars(old).update({name: getattr(new, name) for name in names})
 
 
 class MovedModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._tows.doubts import doubt_area
 from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, bootstrap_adults
 from anchovy.adults.by_trawl import TOTALS
 from anchovy.adults.parameters import as_samples
 from anchovy.biomass import biomass_from_draws, spawning_biomass
 from anchovy.checks import limits
 from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs, egg_production
-from anchovy.eggs.strata import doubt_area
 from anchovy.errors import InputError
 from anchovy.stats import Estimate, ProductEstimate, resampling
 from anchovy.stats.uncertainty import Covariances, as_estimate, log_covariance

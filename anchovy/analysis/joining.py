@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from anchovy import checks
+from anchovy._tows.areas import stratum_name
 from anchovy.analysis.request import Request
 from anchovy.checks import columns
 from anchovy.eggs import EggSeries
-from anchovy.eggs.strata import stratum_name
 from anchovy.errors import FitError, InputError
 
 

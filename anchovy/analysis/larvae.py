@@ -1,21 +1,23 @@
-"""The analysis of measured larvae: one survey, or each survey of a series."""
+"""The analysis of larvae: one survey, each survey of a series, or a table of production."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from anchovy import checks
 from anchovy.checks import columns, part_doubts
+from anchovy.checks._series import each_survey
 from anchovy.errors import FitError, NothingToFit
-from anchovy.larvae import LarvalMortality, larval_mortality
-from anchovy.larvae.mortality import LarvalVariance
+from anchovy.larvae import LarvalMortality, ParetoFit, ParetoMethod, fit_pareto
+from anchovy.larvae.classes import prepare_growth
+from anchovy.larvae.mortality import LarvalVariance, fit_tows
 
 if TYPE_CHECKING:
     from anchovy.bayes import Posterior
+
+__all__ = ["LarvalAnalysis", "LarvalRequest", "analyse_larvae"]
 
 
 @dataclass(frozen=True)
@@ -44,36 +46,58 @@ def analyse_larvae(
     larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest
 ) -> LarvalAnalysis:
     """Bad input stops a series. A survey that has too few larvae is only listed."""
-    by, surveys = columns.split(larvae, request.by) if request.by else ("", {None: larvae})
+    growth = prepare_growth(growth)
+    with checks.labelled(columns.file_of(larvae)):
+        return _series(larvae, growth, request) if request.by else _one(larvae, growth, request)
+
+
+def _one(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) -> LarvalAnalysis:
+    fit = _fitted(larvae, growth, request)
+    posteriors = {} if request.draws is None else {None: _sampled(fit, request)}
+    return LarvalAnalysis([None], {None: fit}, posteriors)
+
+
+def _series(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) -> LarvalAnalysis:
+    by, surveys = columns.split(larvae, request.by)
     part_doubts.about_empty_tows(surveys, by)
-    result = LarvalAnalysis(list(surveys))
 
-    def labelled(name: Any) -> Any:
-        return checks.labelled(f"{by} {name}") if by else nullcontext()
+    def fitted(name: Any) -> LarvalMortality:
+        return _fitted(surveys[name], growth, request)
 
-    def fit(name: Any) -> None:
-        with labelled(name):
-            try:
-                result.fits[name] = larval_mortality(
-                    surveys[name],
-                    growth,
-                    length_cv=request.length_cv,
-                    variance=request.variance,
-                    skip_incomplete=request.skip_incomplete,
-                )
-            except (NothingToFit, FitError) as error:
-                if not by:
-                    raise
-                result.failed[name] = str(error)
-                checks.warn(f"there is no fit: {error}")
-
-    checks.refuse_all(partial(fit, name) for name in surveys)
-    if not result.fits:
+    fits, failed = each_survey(by, surveys, fitted, NothingToFit, FitError, list_all=True)
+    each_survey(by, failed, lambda name: checks.warn(f"there is no fit: {failed[name]}"))
+    if not fits:
         raise FitError(f"no {by} has a fit")
-    if request.draws is not None:
-        from anchovy.bayes.surveys import larva_posterior
+    sampled = () if request.draws is None else fits
+    posteriors, _ = each_survey(by, sampled, lambda name: _sampled(fits[name], request))
+    return LarvalAnalysis(list(surveys), fits, posteriors, failed)
 
-        for name, classical in result.fits.items():
-            with labelled(name):
-                result.posteriors[name] = larva_posterior(classical, request.seed, request.draws)
-    return result
+
+def _fitted(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) -> LarvalMortality:
+    return fit_tows(larvae, growth, request.length_cv, request.variance, request.skip_incomplete)
+
+
+def _sampled(fit: LarvalMortality, request: LarvalRequest) -> "Posterior":
+    from anchovy.bayes.surveys import larva_posterior
+
+    assert request.draws is not None
+    return larva_posterior(fit, request.seed, request.draws)
+
+
+def analyse_production(
+    rows: pd.DataFrame, hatch_age_days: float, method: ParetoMethod, draws: int | None, seed: int
+) -> "tuple[ParetoFit, Posterior | None]":
+    """A table of production at age: its fit, and with ``draws`` the posterior on the same scale."""
+    with checks.labelled(columns.file_of(rows)):
+        fit = fit_pareto(rows.age_days, rows.production, hatch_age_days, method)
+    if draws is None:
+        return fit, None
+    from anchovy.bayes import Sampler, production_model
+
+    model = production_model(
+        rows.age_days,
+        rows.production,
+        hatch_age_days,
+        error="normal" if method == "nls" else "lognormal",
+    )
+    return fit, Sampler(model).sample(seed, draws=draws)

@@ -1,7 +1,6 @@
 """What an analysis is given, and what it is asked for."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +8,8 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy.adults.samples import Fecundity
-from anchovy.eggs import Development
+from anchovy.checks import columns
+from anchovy.eggs._options import EggOptions
 from anchovy.eggs.production import FitOptions
 from anchovy.errors import InputError
 from anchovy.stats import resampling
@@ -33,23 +33,7 @@ class Tables:
 
     def name(self, kind: str) -> str:
         """What a message calls the eggs or the adults: their file, if they came from one."""
-        record = getattr(getattr(self, kind), "attrs", {}).get("read")
-        return record["file"] if record else kind
-
-
-@dataclass(frozen=True)
-class EggOptions:
-    """The options of :func:`~anchovy.eggs.prepare_eggs`."""
-
-    min_age_days: float = 0.0
-    max_age_days: float = math.inf
-    spawning_hour: float | None = None
-    development: Development | pd.DataFrame | None = None
-    spawning_spread_hours: float = 3.0
-    skip_incomplete: bool = False
-    stratum_areas_m2: Mapping[Any, float] | None = None
-    boundary: Any = None
-    development_cv: float = 0.0
+        return columns.file_of(getattr(self, kind)) or kind
 
 
 @dataclass(frozen=True)
@@ -79,7 +63,7 @@ class Request:
         The survey of a series that the adults are from, if their table does not say.
     """
 
-    eggs: EggOptions = EggOptions()
+    eggs: EggOptions = field(default_factory=EggOptions)
     fit: FitOptions = field(default_factory=FitOptions)
     adults: AdultOptions = AdultOptions()
     by: str | Sequence[str] | None = None

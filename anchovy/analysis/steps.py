@@ -1,6 +1,5 @@
 """The steps of an analysis: check the tables, fit the eggs, join the adults, and then sample."""
 
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +14,9 @@ from anchovy.analysis.posteriors import with_posterior
 from anchovy.analysis.request import AdultOptions, Request, Tables
 from anchovy.analysis.result import Analysis
 from anchovy.checks import columns, egg_doubts, setting_doubts
-from anchovy.eggs import EggSamples, EggSeries, egg_production, influential_tows, prepare_eggs
+from anchovy.checks._series import each_survey
+from anchovy.eggs import EggSamples, EggSeries, egg_production, influential_tows
+from anchovy.eggs._preparation import one_survey
 from anchovy.eggs.diagnostics import paired_ratio
 from anchovy.eggs.series import fit_series, prepare_series
 from anchovy.errors import AnchovyError, FitError, InputError
@@ -45,7 +46,7 @@ def _classical(tables: Tables, request: Request) -> Analysis:
     setting_doubts.about_years(*years)
     if request.by is None or (tables.eggs is None and tables.adults is None):
         with checks.labelled(tables.name("eggs")):
-            eggs = None if tables.eggs is None else prepare_eggs(tables.eggs, **vars(request.eggs))
+            eggs = None if tables.eggs is None else one_survey(tables.eggs, request.eggs)
         return _survey(tables, request, eggs and _as_asked(eggs, request))
     return _adult_series(tables, request) if tables.eggs is None else _egg_series(tables, request)
 
@@ -53,24 +54,26 @@ def _classical(tables: Tables, request: Request) -> Analysis:
 def _egg_series(tables: Tables, request: Request) -> Analysis:
     """Fit every survey, and join each to its own adults. The result describes the last."""
     with checks.labelled(tables.name("eggs")):
-        series = prepare_series(
-            tables.eggs, request.by_columns, request.fit.variance, **vars(request.eggs)
-        )
+        series = prepare_series(tables.eggs, request.by_columns, request.fit.variance, request.eggs)
         samples = {name: _as_asked(x, request) for name, x in series.samples.items()}
         series = fit_series(replace(series, samples=samples), request.pool_z, request.fit)
-    each, failed = _each_survey(tables, request, series)
+    each, failed = _with_their_adults(tables, request, series)
     last = [name for name in each if name not in failed][-1]
-    for name in [last, *(x for x in each if x != last)] if request.compare else []:
-        with checks.labelled(f"{series.by} {name}"):
-            if name == last:
-                each[name] = _compared(each[name], request)
-            else:
-                survey = Survey(samples[name], None, False, request.fit)
-                _with_others(survey, None, each[name].headline, _DENSITY_AND_MEAN)
+
+    def compared(name: Any) -> Analysis:
+        if name == last:
+            return _compared(each[name], request)
+        # The others are compared only for the warning that may come of it.
+        survey = Survey(samples[name], None, False, request.fit)
+        _with_others(survey, None, each[name].headline, _DENSITY_AND_MEAN)
+        return each[name]
+
+    if request.compare:
+        each |= each_survey(series.by, dict.fromkeys([last, *each]), compared)[0]
     return replace(each[last], each=each, failed=failed, request=request)
 
 
-def _each_survey(
+def _with_their_adults(
     tables: Tables, request: Request, series: EggSeries
 ) -> tuple[dict[Any, Analysis], dict[Any, str]]:
     """Each fitted survey with its own adults, and why any has no fit or no biomass."""
@@ -78,18 +81,20 @@ def _each_survey(
     if tables.adults is not None:
         with checks.labelled(tables.name("adults")):
             fish = adults_of_each(tables.adults, series, request)
-    each, failed = {}, dict(series.failed)
     alone = replace(request, compare=False)
-    for name in series.fits:
-        own, eggs = replace(tables, adults=fish.get(name)), series.samples[name]
-        try:
-            if tables.adults is not None and tables.summary is None and name not in fish:
-                raise InputError("it has no adults")
-            with checks.labelled(f"{series.by} {name}"):
-                each[name] = _survey(own, alone, eggs, series, name)
-        except AnchovyError as error:
-            failed[name] = str(error).removeprefix(f"{series.by} {name}: ")
-            each[name] = _survey(replace(own, adults=None, summary=None), alone, eggs, series, name)
+
+    def analysed(name: Any, own: Tables) -> Analysis:
+        return _survey(own, alone, series.samples[name], series, name)
+
+    def joined(name: Any) -> Analysis:
+        if tables.adults is not None and tables.summary is None and name not in fish:
+            raise InputError("it has no adults")
+        return analysed(name, replace(tables, adults=fish.get(name)))
+
+    whole, failed = each_survey(series.by, series.fits, joined, AnchovyError)
+    only_eggs = replace(tables, adults=None, summary=None)
+    each = {name: whole.get(name) or analysed(name, only_eggs) for name in series.fits}
+    failed = dict(series.failed) | failed
     if each.keys() <= failed.keys():
         name = next((x for x in reversed(each) if x in fish), list(each)[-1])
         raise FitError(f"no survey has a biomass. {series.by} {name}: {failed[name]}")
@@ -113,13 +118,11 @@ def _compared(one: Analysis, request: Request) -> Analysis:
 def _adult_series(tables: Tables, request: Request) -> Analysis:
     with checks.labelled(tables.name("adults")):
         by, surveys = columns.split(tables.adults, request.by_columns)
-    each, failed = {}, {}
-    for name, rows in surveys.items():
-        try:
-            with checks.labelled(f"{by} {name}"):
-                each[name] = _survey(replace(tables, adults=rows), request, None)
-        except AnchovyError as error:
-            failed[name] = str(error).removeprefix(f"{by} {name}: ")
+
+    def analysed(name: Any) -> Analysis:
+        return _survey(replace(tables, adults=surveys[name]), request, None)
+
+    each, failed = each_survey(by, surveys, analysed, AnchovyError)
     if not each:
         raise FitError("no survey has a result. {} {}: {}".format(by, *next(iter(failed.items()))))
     for name, cause in failed.items():
@@ -150,7 +153,7 @@ def _survey(
     biomass = None
     if factors is not None:
         factors = factors.with_p0(headline.fit.p0) if headline.fit else factors
-        with checks.labelled(tables.summary_name) if tables.summary else nullcontext():
+        with checks.labelled(tables.summary_name if tables.summary else None):
             biomass = factors.biomass()
     return Analysis(
         headline=headline,
@@ -218,7 +221,7 @@ def _factors(
     """The factors of the biomass, if there is one. Each method puts in its own P₀."""
     if tables.summary is None and (adults is None or eggs is None):
         return None
-    with checks.labelled(tables.summary_name) if tables.summary else nullcontext():
+    with checks.labelled(tables.summary_name if tables.summary else None):
         p0 = None if eggs is None else Estimate(1)
         factors = gather_factors(p0, adults, area_m2, tables.summary)
         factors.biomass()  # a fault here belongs to the input, and not to a method

@@ -7,6 +7,7 @@ from anchovy._progress import show_progress
 from anchovy.bayes._arviz import quietly
 
 with quietly():
+    from anchovy.bayes._adults import adult_data, adult_model, posterior_biomass
     from anchovy.bayes.comparison import leave_one_out
     from anchovy.bayes.eggs import egg_data, egg_model, series_model
     from anchovy.bayes.larvae import larva_data, larva_model
@@ -14,7 +15,6 @@ with quietly():
     from anchovy.bayes.predictive import predictive_draws
     from anchovy.bayes.priors import fraction, positive, with_priors
     from anchovy.bayes.sampling import Posterior, Sampler
-    from anchovy.bayes.stations import adult_data, adult_model, posterior_biomass
     from anchovy.bayes.summaries import parker_model, summary_data, summary_model
 
 __all__ = [

@@ -1,8 +1,8 @@
 """The posteriors that ``--bayes`` gives: the right models for the input, fitted and joined."""
 
 import math
-import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,14 @@ from tqdm import tqdm
 from anchovy import checks
 from anchovy._progress import show_progress
 from anchovy.adults import AdultSamples
+from anchovy.bayes._adults import adult_data, adult_model, joined_biomass
 from anchovy.bayes.eggs import egg_data, egg_model, series_model
 from anchovy.bayes.larvae import larva_data, larva_model
 from anchovy.bayes.priors import with_priors
 from anchovy.bayes.sampling import Posterior, Sampler
-from anchovy.bayes.stations import adult_data, adult_model, joined_biomass
 from anchovy.bayes.summaries import summary_model
+from anchovy.checks._series import each_survey
 from anchovy.eggs import EggSamples, egg_production
-from anchovy.errors import ConvergenceWarning
 from anchovy.larvae import LarvalMortality
 from anchovy.stats import Estimate
 from anchovy.survey import Factors
@@ -73,11 +73,9 @@ def series_posteriors(
             )
             for name, samples in surveys.items()
         }
-    posteriors = {}
-    for name, samples in tqdm(surveys.items(), "Surveys", disable=not show_progress(), leave=False):
-        with checks.labelled(name):
-            posteriors[name] = egg_posterior(samples, seed, draws, z, progress=False)
-    return posteriors
+    names = tqdm(surveys, "Surveys", disable=not show_progress(), leave=False)
+    fit = partial(egg_posterior, seed=seed, draws=draws, z=z, progress=False)
+    return each_survey("", names, lambda name: fit(surveys[name]))[0]
 
 
 def survey_posterior(
@@ -118,7 +116,7 @@ def _patiently(sampler: Sampler, seed: int, **options: Any) -> Posterior:
         options |= {"tune": 1000, "target_accept": 0.99}
         return sampler.sample(seed, **options)
     for message in messages:
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        checks.warn(message)
     return fit
 
 

@@ -59,10 +59,13 @@ def as_frame(
     return table.drop(columns=alike) if alike else table
 
 
+def file_of(table: Any) -> str | None:
+    """The file that a reader made this table from."""
+    return getattr(table, "attrs", {}).get("read", {}).get("file")
+
+
 def unused_numbers(frame: pd.DataFrame, used: Collection[str]) -> dict[str, FloatArray]:
-    """A frame's other numeric columns. If it came from a file, its reader has looked at them."""
-    if "read" in frame.attrs:
-        return {}
+    """A frame's other numeric columns."""
     return {
         str(name): values.to_numpy(float, na_value=np.nan)
         for name, values in frame.items()

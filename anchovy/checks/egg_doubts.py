@@ -1,7 +1,6 @@
 """Doubts about a table of eggs, and about the curve that is fitted to it."""
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from anchovy.checks.arguments import FloatArray
 from anchovy.checks.limits import LIMITS, outside
 from anchovy.checks.messages import warn
 from anchovy.checks.tables import about_table, flag, flag_beyond_limits, floats
+from anchovy.units import HOURS_PER_DAY
 
 #: Two rows of one tow are two nights only if they are at least this many days apart.
 NIGHT_DAYS = 0.75
@@ -130,116 +130,12 @@ def about_whole_counts(eggs: FloatArray, area: FloatArray, catch: str = "eggs") 
     )
 
 
-def about_small_shares(share: FloatArray, column: str) -> None:
-    """A percentage and a split factor, each read as the other, both make every share tiny."""
-    # Real splits can be as fine, but they are halves of a whole, and these are doubles of 1%.
-    doublings = np.log2(share / 0.01)
-    is_misread = np.mean(np.abs(doublings - doublings.round()) < 0.02) > 0.5
-    if (typical := np.median(share)) < 0.1 and is_misread:
-        warn(
-            f"column {column}: as it was read, only {typical:.1%} of a typical catch was counted. "
-            "If that is not so, the production is far too high. A percentage is a "
-            "fraction_sorted, with --code fraction_sorted:100=1; a split factor, such as 4, is a "
-            "raising_factor"
-        )
-
-
-def about_raised_counts(counts: FloatArray, share: FloatArray, column: str) -> None:
-    """Counts that were multiplied up to the whole catch already, beside the share sorted."""
-    if _become_whole(counts, share, 1):
-        warn(
-            f"column {column}: the counts of the split catches are all multiples of their split, "
-            "so they seem to have been raised already. If so they are raised twice, and the "
-            "production is far too high. Give the counts as counted, or pass that column over "
-            f"(--column {column}=)"
-        )
-
-
-def about_densities(counts: FloatArray, efforts: Mapping[str, FloatArray]) -> None:
-    """Counts that are densities. ``efforts`` has each row's effort in several units, by name."""
-    if np.unique(counts[counts > 0]).size < 8:
-        return
-    step = 0.1 if (counts % 1 > 1e-6).any() else 1
-    # What is whole for 10 m² is whole for 1 m² too, so the largest unit goes first.
-    for unit, effort in sorted(efforts.items(), key=lambda item: item[1].sum()):
-        if not np.allclose(effort, 1) and _become_whole(counts, effort, step):
-            warn(
-                f"are the counts densities, per {unit}? Times each tow's effort, they are whole "
-                f"numbers. {DENSITY_ADVICE}"
-            )
-            return
-
-
-def _become_whole(values: FloatArray, factor: FloatArray, step: float) -> bool:
-    """Whether values that were rounded to ``step`` are whole numbers over each row's ``factor``."""
-    counted, grain = values * factor[:, None], np.broadcast_to(step * factor[:, None], values.shape)
-    telling = (values > 0) & (grain <= 0.5)
-    counted, grain = counted[telling], grain[telling]
-    # A count as counted passes this by chance with a probability of about its grain.
-    whole = np.abs(counted - counted.round()) <= 0.51 * grain + 0.002 * counted
-    return bool(whole.size and whole.mean() > 0.95 and np.log(grain + 0.004 * counted).sum() < -10)
-
-
 def about_unstaged(unknown: np.ndarray, density: FloatArray) -> None:
     """``unknown`` marks the tows that have eggs, of which none was staged."""
     if (share := density[unknown].sum() / density.sum()) > 0.05:
         warn(
             f"{share:.0%} of the eggs are in tows that have only unstaged ones ({unknown.sum()} "
             "tows). They were given the whole survey's mix of stages, so the errors are too small"
-        )
-
-
-def about_left_out(left_out: np.ndarray, counted: FloatArray, stratum: Any, catch: str) -> None:
-    """Which tows were left out, and how many eggs or larvae (the ``catch``) each had."""
-    # Only the tows of its own stratum stand in for one that is left out.
-    strata = pd.DataFrame({"counted": counted, "stratum": stratum}).groupby("stratum").counted
-    place = (strata.rank() - 0.5) / strata.transform("count")
-    gone, kept = place[left_out].dropna(), place[~left_out].dropna()
-    risk = "The others stand in for them, so the production is right only if they were alike"
-    if min(gone.size, kept.size) >= 3 and stats.mannwhitneyu(gone, kept).pvalue < 0.005:
-        warn(
-            f"the {left_out.sum()} tows that were left out are unlike the rest: they have "
-            f"{'more' if gone.mean() > kept.mean() else 'fewer'} {catch} counted. {risk}"
-        )
-    elif left_out.mean() > 0.1:
-        warn(f"{left_out.sum()} of the {left_out.size} tows to be fitted were left out. {risk}")
-
-
-def folded_share(eggs: pd.DataFrame) -> str:
-    """Whether ``sampled_area_m2`` includes ``fraction_sorted``: "surely", "probably" or ""."""
-    area, share = floats(eggs, "sampled_area_m2"), floats(eggs, "fraction_sorted")
-    known = (area > 0) & (share > 0)
-    if not known.any():
-        return ""
-    log_whole_area = np.log(area[known] / share[known])
-    if {"volume_m3", "depth_m"} <= set(eggs):
-        with np.errstate(all="ignore"):
-            filtered = np.log(floats(eggs, "volume_m3") / floats(eggs, "depth_m"))[known]
-        if (np.abs(log_whole_area - filtered) < 0.05).all():
-            return "surely"
-    return "probably" if log_whole_area.std() + 1e-9 < 0.7 * np.log(area[known]).std() else ""
-
-
-def about_folded_share(eggs: pd.DataFrame) -> None:
-    """A share that was not applied, on the evidence of the areas alone."""
-    if folded_share(eggs) == "probably":
-        warn(
-            "column sampled_area_m2 falls in step with fraction_sorted, so it was taken to include "
-            "that share already. To be sure, give the area of the whole catch, or only one column"
-        )
-
-
-def about_applied_share(area: FloatArray, share: FloatArray) -> None:
-    """A share that is applied to areas which may hold it already."""
-    if (
-        np.ptp(share)
-        and np.ptp(area)
-        and stats.spearmanr(area, share, alternative="greater").pvalue < 0.005
-    ):
-        warn(
-            "column sampled_area_m2 was multiplied by fraction_sorted, but it is already smaller "
-            "where less was sorted. If it is the area of the part sorted, the production is far "
-            "too high: pass the share over (--column fraction_sorted=)"
         )
 
 
@@ -330,3 +226,13 @@ def repeated_tows(wide: pd.DataFrame) -> None:
             "one row for each stage of the tow. If a row was repeated, remove it"
         )
     flag(wide, wide.station.duplicated(), "station", cause)
+
+
+def about_midnight(tow_hours: FloatArray) -> None:
+    """A time that was not recorded is often stored as 0, and so is a date that has no time."""
+    each_time = pd.Series(tow_hours % HOURS_PER_DAY).value_counts()
+    if (midnights := each_time.get(0.0, 0)) > 2 * max([2, *each_time.drop(0.0, errors="ignore")]):
+        warn(
+            f"column tow_hour: {midnights} tows are at midnight exactly. If their time was not "
+            "recorded, their eggs have the wrong ages: leave those cells blank"
+        )

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,27 +14,51 @@ from anchovy.errors import AnchovyError, AnchovyWarning, InputError
 
 _ROWS_NAMED = 8
 _BULLET = "\n  - "
-_label: ContextVar[str] = ContextVar("label", default="")
+
+
+class Doubt(str):
+    """A warning as it is shown. It keeps its parts, so that it can be issued again as it was."""
+
+    category: type[Warning]
+    #: The file and the survey that it is about, outermost first.
+    labels: tuple[str, ...]
+    text: str
+
+    def repeats(self, other: "Doubt") -> bool:
+        """A later step may doubt the same value, and differ only in whether it names the file."""
+        mine, theirs = set(self.labels), set(other.labels)
+        return self.text == other.text and (mine <= theirs or theirs <= mine)
+
+
+_labels: ContextVar[tuple[str, ...]] = ContextVar("labels", default=())
+_collector: ContextVar[Callable[[Doubt], None] | None] = ContextVar("collector", default=None)
 
 
 def warn(message: str, category: type[Warning] = AnchovyWarning) -> None:
-    """Issue a warning, from the first caller outside the package."""
+    """Issue a warning, under the labels that are in force. One that was collected has its own."""
+    if not isinstance(doubt := message, Doubt):
+        doubt = Doubt(": ".join([*_labels.get(), message]))
+        doubt.category, doubt.labels, doubt.text = category, _labels.get(), message
+    if collect := _collector.get():
+        return collect(doubt)
+    # Python shows the line of the first caller outside the package.
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("anchovy."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("anchovy.", "contextlib")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(_label.get() + message, category, stacklevel=level)
+    warnings.warn(str(doubt), doubt.category, stacklevel=level)
 
 
 @contextmanager
 def labelled(label: object, *, warnings_too: bool = True) -> Iterator[None]:
-    """Put the name of a file or a survey in front of any complaint about it."""
-    token = _label.set(f"{_label.get()}{label}: " if warnings_too else _label.get())
+    """Put the name of a file or a survey in front of any complaint about it. None adds none."""
+    added = () if label is None else (str(label),)
+    token = _labels.set(_labels.get() + added if warnings_too else _labels.get())
     try:
         yield
     except AnchovyError as error:
-        raise type(error)(f"{label}: {error}") from None
+        raise type(error)(": ".join([*added, str(error)])) from None
     finally:
-        _label.reset(token)
+        _labels.reset(token)
 
 
 def refuse_all(steps: Iterable[Callable[[], object]]) -> None:
@@ -65,32 +88,30 @@ def where(frame: pd.DataFrame, bad: ArrayLike, column: str, cause: str) -> str:
 
 
 @contextmanager
-def collected() -> Iterator[list[str]]:
-    """Gather the package's warnings, each once, in place of showing them."""
-    messages: list[str] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", AnchovyWarning)
-        show = warnings.showwarning
+def collected(show: Callable[[str], None] | None = None) -> Iterator[list[Doubt]]:
+    """Gather the package's warnings, each once, in place of issuing them. Each goes to ``show``."""
+    doubts: list[Doubt] = []
 
-        def keep(
-            message: Warning | str, category: type[Warning], *args: Any, **kwargs: Any
-        ) -> None:
-            if not issubclass(category, AnchovyWarning):
-                show(message, category, *args, **kwargs)
-            elif not any(text.endswith(str(message)) for text in messages):
-                messages.append(str(message))
+    def collect(doubt: Doubt) -> None:
+        if not any(map(doubt.repeats, doubts)):
+            doubts.append(doubt)
+            if show:
+                show(doubt)
 
-        warnings.showwarning = keep
-        yield messages
+    token = _collector.set(collect)
+    try:
+        yield doubts
+    finally:
+        _collector.reset(token)
 
 
 @contextmanager
-def replayed() -> Iterator[list[str]]:
+def replayed() -> Iterator[list[Doubt]]:
     """Gather the package's warnings, and issue each once at the end, even after an error."""
-    messages: list[str] = []
+    doubts: list[Doubt] = []
     try:
-        with collected() as messages:
-            yield messages
+        with collected() as doubts:
+            yield doubts
     finally:
-        for message in messages:
-            warn(message)
+        for doubt in doubts:
+            warn(doubt)

@@ -9,10 +9,9 @@ from scipy import stats
 
 from anchovy.checks.arguments import FloatArray
 from anchovy.checks.egg_doubts import DENSITY_ADVICE
-from anchovy.checks.limits import LIMITS
 from anchovy.checks.messages import warn
 from anchovy.checks.tables import floats
-from anchovy.units import HOURS_PER_DAY, M2_PER_KM2
+from anchovy.units import HOURS_PER_DAY
 
 # The units that a header could name, by the last word of our name for the column.
 _OTHER_UNITS = {
@@ -74,56 +73,6 @@ def about_spawning_hour(stages: pd.DataFrame, spawning_hour: float) -> None:
             f"column tow_hour: the youngest eggs were spawned at about {round(shown) % 24}:00 by "
             f"this clock, and not at {spawning_hour:g}. Are the times in UTC? Give the spawning "
             "hour by the same clock (--spawning-hour)"
-        )
-
-
-def about_effort(eggs: pd.DataFrame, catch: tuple[str, ...]) -> None:
-    """The water filtered and the depth of a tow, which give the sea that it sampled."""
-    if not {"volume_m3", "depth_m"} <= set(eggs) or catch == ("eggs_m2",):
-        return
-    volume, depth = floats(eggs, "volume_m3"), floats(eggs, "depth_m")
-    if (known := (volume > 0) & (depth > 0)).sum() < 8:
-        return
-    volume, depth, limit = volume[known], depth[known], LIMITS["sampled area"]
-    if "sampled_area_m2" in catch:
-        ratio = floats(eggs, "sampled_area_m2")[known] * depth / volume
-        # The area may hold the share sorted, so the tows that were least split decide.
-        if not 0.8 < (typical := np.nanquantile(ratio, 0.9)) < 1.25:
-            warn(
-                f"column sampled_area_m2 is used, and is about {typical:.3g} times volume_m3 ÷ "
-                "depth_m, which should be the same. If it is the wrong one, pass it over "
-                "(--column sampled_area_m2=)"
-            )
-    elif not limit.low <= (area := np.median(volume / depth)) <= limit.high:
-        warn(
-            f"volume_m3 ÷ depth_m is about {area:.3g} m², outside {limit.low:g} to {limit.high:g}. "
-            "Is the volume in litres, or the decimal mark wrong?"
-        )
-    elif _deep_tows_filter_no_more(volume, depth):
-        warn(
-            f"column depth_m reaches {depth.max():g} m, and the deep tows filtered no more water. "
-            "Is it the depth of the sea bed? It must be the depth that the net reached"
-        )
-
-
-def _deep_tows_filter_no_more(volume: FloatArray, depth: FloatArray) -> bool:
-    if np.mean(depth > 350) > 0.1 and not np.ptp(np.log(volume)) > np.ptp(np.log(depth)) / 2:
-        return True
-    # A shallow tow may be timed, and then filters as much at any depth. A deep one goes down once.
-    shallow, deep = np.quantile(depth, [0.1, 0.9])
-    if deep < max(120, 2 * shallow):
-        return False
-    line = stats.linregress(np.log(depth), np.log(volume))
-    return bool(line.slope + 3 * line.stderr < 0.25)
-
-
-def about_area(area_m2: float, covered_m2: float, given_as: str) -> None:
-    """The survey's area, beside that of the outline around its tows."""
-    if area_m2 > 2 * covered_m2 or area_m2 < covered_m2 / 10:
-        warn(
-            f"{given_as} is {area_m2 / M2_PER_KM2:,.0f} km², but the tows span about "
-            f"{covered_m2 / M2_PER_KM2:,.0f} km². The total is in proportion to that area, so it "
-            "must be the sea that the tows stand for, with no land"
         )
 
 

@@ -5,11 +5,9 @@ import io
 import os
 import shlex
 import sys
-import warnings
 from collections.abc import Sequence
-from functools import partial
 
-from anchovy import __version__
+from anchovy import __version__, checks
 from anchovy.cli import (
     _config,
     adults,
@@ -21,7 +19,7 @@ from anchovy.cli import (
     reproduce,
     template,
 )
-from anchovy.errors import AnchovyError, AnchovyWarning
+from anchovy.errors import AnchovyError
 
 _COMMANDS = [reproduce, eggs, adults, larvae, biomass, report, template, classroom]
 
@@ -37,9 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if getattr(arguments, "config", None):
             arguments = _config.with_config(arguments.parser, words[0], words[1:])
         arguments.command = shlex.join(["anchovy", *words])
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", AnchovyWarning)
-            warnings.showwarning = partial(_show_warning, set())
+        with checks.collected(_show_warning):
             print(arguments.run(arguments), flush=True)
     except AnchovyError as error:
         print(f"anchovy: error: {error}", file=sys.stderr)
@@ -69,8 +65,5 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(shown: set[str], message: Warning | str, *_: object, **__: object) -> None:
-    # A later step may check the same value again, and differ only in naming the file.
-    if not any(text.endswith(str(message)) or str(message).endswith(text) for text in shown):
-        print(f"anchovy: warning: {message}", file=sys.stderr)
-        shown.add(str(message))
+def _show_warning(message: str) -> None:
+    print(f"anchovy: warning: {message}", file=sys.stderr)

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Any, get_args
 
+from anchovy._tows.times import clock_hours
 from anchovy.adults.samples import Fecundity
-from anchovy.checks.times import clock_hours
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.larvae import ParetoMethod
 from anchovy.larvae.mortality import LarvalVariance

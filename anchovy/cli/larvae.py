@@ -8,12 +8,17 @@ import numpy as np
 import pandas as pd
 
 from anchovy import readers
-from anchovy.analysis.larvae import LarvalAnalysis, LarvalRequest, analyse_larvae
+from anchovy.analysis.larvae import (
+    LarvalAnalysis,
+    LarvalRequest,
+    analyse_larvae,
+    analyse_production,
+)
 from anchovy.cli import _config, _inputs, _options, _series
 from anchovy.cli._result import Result, reading_lines, topic_lines
 from anchovy.errors import InputError
 from anchovy.formatting import number, spread
-from anchovy.larvae import LarvalMortality, fit_pareto
+from anchovy.larvae import LarvalMortality
 from anchovy.larvae.mortality import LarvalVariance
 
 _NEED_GROWTH = ("length_cv", "variance", "by", "code", "skip_incomplete")
@@ -63,8 +68,7 @@ def _from_tows(given: argparse.Namespace) -> str:
     request = LarvalRequest(
         given.length_cv, variance, given.skip_incomplete, given.by, draws, given.seed
     )
-    with readers.naming(given.larvae):
-        analysis = analyse_larvae(larvae, growth, request)
+    analysis = analyse_larvae(larvae, growth, request)
     results = {name: _result(analysis, name) for name in analysis.fits}
     if not given.by:
         return results[None].render(given.json, files.read)
@@ -139,26 +143,15 @@ def _in_words(seen: dict[str, Any]) -> dict[str, str]:
     } | {topic: spread(seen[name], unit) for name, (topic, unit) in _RANGES.items()}
 
 
-def _from_production(arguments: argparse.Namespace) -> str:
-    files = _inputs.Files(arguments, {"larvae": readers.LARVAE})
-    rows = files.noted(readers.read_larvae(arguments.larvae, files.options("larvae")))
-    with readers.naming(arguments.larvae):
-        fit = fit_pareto(
-            rows.age_days, rows.production, arguments.hatch_age, arguments.fit or "nls"
-        )
+def _from_production(given: argparse.Namespace) -> str:
+    files = _inputs.Files(given, {"larvae": readers.LARVAE})
+    rows = files.noted(readers.read_larvae(given.larvae, files.options("larvae")))
+    draws = given.draws if given.bayes else None
+    fit, sampled = analyse_production(rows, given.hatch_age, given.fit or "nls", draws, given.seed)
     result = Result(
         {"p_h": fit.p_h, "beta": fit.beta},
         {"fit": fit.method, "rows_fitted": len(rows)},
         [f"Larvae: {fit.method} fit to {len(rows)} rows, hatching at {fit.hatch_age_days:g} days."],
+        posterior=sampled,
     )
-    if arguments.bayes:
-        from anchovy.bayes import Sampler, production_model
-
-        model = production_model(
-            rows.age_days,
-            rows.production,
-            arguments.hatch_age,
-            error="normal" if fit.method == "nls" else "lognormal",
-        )
-        result.posterior = Sampler(model).sample(arguments.seed, draws=arguments.draws)
-    return result.render(arguments.json, files.read)
+    return result.render(given.json, files.read)

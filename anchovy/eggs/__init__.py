@@ -1,11 +1,12 @@
 """From the eggs in a net to the eggs spawned in a day."""
 
+from anchovy.eggs._preparation import prepare_eggs
 from anchovy.eggs.ageing import egg_age_days, nightly_cohorts, stage_ages
 from anchovy.eggs.development import Development, prepare_development
 from anchovy.eggs.diagnostics import binned_means, influential_tows
 from anchovy.eggs.production import bootstrap_eggs, egg_production
 from anchovy.eggs.result import EggModel, EggProduction, EggVariance
-from anchovy.eggs.samples import EggSamples, prepare_eggs
+from anchovy.eggs.samples import EggSamples
 from anchovy.eggs.series import EggSeries, egg_series
 from anchovy.eggs.strata import (
     StratumVariance,

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from anchovy._decay.curves import BATCH_CELLS, DecayCurve
+from anchovy._decay.equations import Ages, Rows
 from anchovy.checks import FloatArray
 from anchovy.eggs.result import EggModel
 from anchovy.eggs.samples import EggSamples
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate, resampling
-from anchovy.stats._curve import BATCH_CELLS, DecayCurve
-from anchovy.stats._decay import Ages, Rows
 from anchovy.stats._shape import fit_shape
 
 # Least squares can have several optima. These starts, per day, look for one when the first fails.

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from anchovy._decay import curves, leave_out
 from anchovy.checks import FloatArray
 from anchovy.eggs import _fit
 from anchovy.eggs._fit import Curve, places
@@ -12,7 +13,7 @@ from anchovy.eggs.result import EggProduction, EggVariance
 from anchovy.eggs.samples import EggSamples
 from anchovy.eggs.strata import StratumVariance, stratified_production
 from anchovy.errors import FitError
-from anchovy.stats import Estimate, _curve, _leave_out
+from anchovy.stats import Estimate
 from anchovy.stats.jackknife import deviations, jackknife
 
 
@@ -21,9 +22,9 @@ def by_formula(
 ) -> list[EggProduction]:
     """The model's own variance, or the sandwich."""
     if curve.model == "mean":
-        matrix = _leave_out.sandwich(curve)
+        matrix = leave_out.sandwich(curve)
     else:
-        matrix = _curve.covariance(curve, clustered=variance == "cluster")
+        matrix = curves.covariance(curve, clustered=variance == "cluster")
     results = []
     for samples, own, _ in places(curve.surveys):
         share, within = samples.area_fraction, samples.shares / samples.area_fraction
@@ -41,7 +42,7 @@ def by_formula(
 
 def by_jackknife(curve: Curve) -> list[EggProduction]:
     """Leave out each tow in turn. The strata keep their areas, unless the survey found its edge."""
-    fits = _leave_out.left_out(curve)
+    fits = leave_out.left_out(curve)
     if not fits.tow.size:
         raise FitError("a jackknife needs a stratum with eggs that has 2 tows or more")
     if not (fitted := np.isfinite(fits.p0.sum(axis=1) + fits.z)).all():

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from anchovy import checks
+from anchovy._tows import refusals
 from anchovy.checks import FloatArray, columns
 from anchovy.eggs import tows
 from anchovy.eggs.development import Development, prepare_development
@@ -49,14 +50,16 @@ def stage_ages(eggs: pd.DataFrame, development: Development | pd.DataFrame) -> p
     Each row has the stage's ``min_age_days`` and ``max_age_days`` at the tow's ``temperature_c``,
     its ``eggs``, and the ``sampled_area_m2`` of the part of the catch that was sorted.
     """
-    return aged_catches(tows.catches(tows.as_tows(eggs)), prepare_development(development))
+    eggs = tows.as_tows(eggs)
+    checks.refuse_all(refusals.of_effort(eggs, tows.layout(eggs)[1]))
+    columns.require(eggs, ["temperature_c"])
+    refusals.tow_numbers(eggs, "temperature_c")
+    tows.refuse_too_high(eggs, "temperature_c")
+    return aged_catches(tows.catches(eggs), prepare_development(development))
 
 
 def aged_catches(eggs: pd.DataFrame, development: Development) -> pd.DataFrame:
-    """:func:`stage_ages`, for a table that has been through ``tows.catches``."""
-    columns.require(eggs, ["temperature_c"])
-    tows.tow_numbers(eggs, "temperature_c")
-    tows.refuse_too_high(eggs, "temperature_c")
+    """:func:`stage_ages`, for a checked table that has been through ``tows.catches``."""
     each, counts = tows.by_stage(eggs, development.stages)
     ends = development.end_days(columns.numbers(each, "temperature_c"))
     starts = np.pad(ends[:, :-1], [(0, 0), (1, 0)])
@@ -134,7 +137,7 @@ def nightly_cohorts(
 
 
 def clock_hours(eggs: pd.DataFrame) -> FloatArray:
-    hours = tows.tow_numbers(eggs, "tow_hour", zero_ok=True)
+    hours = refusals.tow_numbers(eggs, "tow_hour", zero_ok=True)
     tows.refuse_too_high(eggs, "tow_hour")
     return hours
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from anchovy.checks import columns
+from anchovy._tows import effort
+from anchovy._tows.table import tow_table
+from anchovy.checks import tables
 from anchovy.eggs import tows
 from anchovy.formatting import number, spread
 from anchovy.units import M2_PER_KM2
@@ -30,24 +32,27 @@ def each_tow(
     rows: pd.DataFrame,
     station: np.ndarray,
     by_the_clock: bool,
+    boundary: Any = None,
 ) -> pd.DataFrame:
-    """What was used of each tow, for :func:`understood`. ``caught`` is from ``tows.catches``."""
+    """The table of tows, with each one's eggs/m², and its temperature and hour if they were used.
+
+    ``caught`` is from ``tows.catches``, and ``rows`` are its aged eggs.
+    """
     ages, catch = tows.layout(eggs)
-    caught = caught if tows.is_wide(eggs) else caught.drop_duplicates("station")
-    names = ["temperature_c"] * ("stage" in ages) + ["tow_hour"] * by_the_clock
-    each: dict[str, Any] = {name: columns.numbers(caught, name, zero_ok=True) for name in names}
-    each["eggs_m2"] = np.bincount(station, (rows.eggs / rows.sampled_area_m2).astype(float))
-    if catch != ("eggs_m2",):
-        share = columns.numbers(caught, "fraction_sorted") if tows.needs_share(eggs) else 1.0
-        each["sampled_area_m2"] = caught.sampled_area_m2.to_numpy() / share
-        each["fraction_sorted"] = share * np.ones(len(caught))
-    return pd.DataFrame(each)
+    first = np.ones(len(eggs), bool) if tows.is_wide(eggs) else ~eggs.station.duplicated()
+    caught, share = caught[np.asarray(first)], effort.share_to_apply(eggs, catch)[first]
+    table = tow_table(rows, station, caught.sampled_area_m2.to_numpy() / share, share, boundary)
+    for name in ["temperature_c"] * ("stage" in ages) + ["tow_hour"] * by_the_clock:
+        table[name] = tables.floats(caught, name)
+    table["eggs_m2"] = np.bincount(station, (rows.eggs / rows.sampled_area_m2).astype(float))
+    is_density = catch == ("eggs_m2",)
+    return table.drop(columns=["sampled_area_m2", "fraction_sorted"] * is_density)
 
 
 def understood(surveys: Sequence["EggSamples"], area_m2: float | None) -> dict[str, Any]:
     """The tows of one survey or several. A range is (lowest, median, highest) of those fitted."""
-    tables = [x.tows.iloc[np.unique(x.station)] for x in surveys if x.tows is not None]
-    values: dict[str, Any] = dict(pd.concat(tables).items()) if tables else {}
+    fitted = [x.tows.iloc[np.unique(x.station)] for x in surveys if x.tows is not None]
+    values: dict[str, Any] = dict(pd.concat(fitted).filter(_RANGES).items()) if fitted else {}
     values["age_days"] = np.concatenate([x.age_days for x in surveys])
     used = sum(np.unique(x.station).size for x in surveys)
     inside = sum(int(x.in_stratum1.sum()) for x in surveys)

@@ -5,21 +5,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from anchovy.checks import FloatArray, columns, egg_doubts
-from anchovy.eggs import strata, tows
+from anchovy._tows import areas, effort
+from anchovy._tows.table import complete_tows
+from anchovy.checks import FloatArray, columns
+from anchovy.eggs import tows
 from anchovy.errors import NothingToFit
-from anchovy.space.effort import MEASURES
 
-_EFFORT = (*MEASURES, "fraction_sorted")
+NEEDS = "a count, a temperature, an hour or an effort"
 
 
 def with_stratum0_filled(eggs: pd.DataFrame) -> pd.DataFrame:
     """A tow in stratum 0 is never fitted, so any temperature, hour or effort serves for a blank."""
     if "stratum" not in eggs:
         return eggs
-    is_empty = eggs.stratum.map(strata.stratum_name) == "0"
+    is_empty = eggs.stratum.map(areas.stratum_name) == "0"
     filled = {}
-    for name in eggs.columns.intersection(["temperature_c", "tow_hour", *_EFFORT]):
+    for name in eggs.filter(["temperature_c", "tow_hour", *effort.MEASURES, "fraction_sorted"]):
         known = eggs[name].dropna()
         if len(known) and (blank := is_empty & eggs[name].isna()).any():
             filled[name] = eggs[name].mask(
@@ -32,10 +33,8 @@ def incomplete(eggs: pd.DataFrame, by_the_clock: bool) -> np.ndarray:
     """The rows of every tow that lacks a count, a temperature or an hour, or has no effort."""
     ages, catch = tows.layout(eggs)
     needed = {*catch, *({"temperature_c", "tow_hour"} & set(ages)), *tows.wide_columns(eggs)}
-    needed |= {"fraction_sorted"} if tows.needs_share(eggs) else set()
     needed |= {"tow_hour"} if by_the_clock and "age_days" not in ages else set()
-    values = eggs.filter(sorted(needed))
-    lacking = values.isna().any(axis=1) | (values.filter(_EFFORT) == 0).any(axis=1)
+    lacking = eggs.filter(sorted(needed)).isna().any(axis=1) | effort.is_lacking(eggs, catch)
     if not tows.is_wide(eggs):
         lacking |= eggs.station.isin(eggs.station[lacking].dropna())
     return lacking.to_numpy()
@@ -43,18 +42,10 @@ def incomplete(eggs: pd.DataFrame, by_the_clock: bool) -> np.ndarray:
 
 def without_incomplete(eggs: pd.DataFrame, by_the_clock: bool) -> tuple[pd.DataFrame, int]:
     """The complete tows, and the number of the others."""
-    lacking = incomplete(eggs, by_the_clock)
-    if lacking.all():
-        raise NothingToFit("every tow lacks a count, a temperature, an hour or an effort")
-    tow = _tow_numbers(eggs)
-    left_out = np.bincount(tow, lacking) > 0
     counts = eggs.filter([tows.layout(eggs)[1][0], *tows.wide_columns(eggs)])
     counted = counts.apply(pd.to_numeric, errors="coerce").sum(axis=1, min_count=1)
-    stratum = strata.station_strata(eggs, tow)[0]
-    if (inside := stratum >= 0).any():
-        counted = np.bincount(tow, counted).astype(float)[inside]
-        egg_doubts.about_left_out(left_out[inside], counted, stratum[inside], "eggs")
-    return eggs[~lacking], int(left_out.sum())
+    lacking = incomplete(eggs, by_the_clock)
+    return complete_tows(eggs, _tow_numbers(eggs), lacking, counted, "eggs", NEEDS)
 
 
 def with_whole_areas(
@@ -66,9 +57,9 @@ def with_whole_areas(
 ) -> FloatArray:
     """The kept tows' weights, raised to give each stratum its area among all of ``eggs``."""
     tow = _tow_numbers(eggs)
-    every_stratum, every_name = strata.station_strata(eggs, tow)
+    every_stratum, every_name = areas.station_strata(eggs, tow)
     label = np.array(["0", *every_name])[every_stratum + 1]
-    whole = pd.Series(strata.tow_weights(eggs, tow, boundary)).groupby(label).sum()
+    whole = pd.Series(areas.tow_weights(eggs, tow, boundary)).groupby(label).sum()
     kept = pd.Series(np.array(["0", *names])[stratum + 1])
     for name in whole.index.difference(kept):
         raise NothingToFit(f"column stratum: every tow of {name} is incomplete")

@@ -10,8 +10,9 @@ import pandas as pd
 from anchovy import checks
 from anchovy.checks import egg_doubts
 from anchovy.eggs import _fit, _variances
+from anchovy.eggs._preparation import prepare_eggs
 from anchovy.eggs.result import EggModel, EggProduction, EggVariance
-from anchovy.eggs.samples import EggSamples, prepare_eggs
+from anchovy.eggs.samples import EggSamples
 from anchovy.eggs.strata import StratumVariance
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate

@@ -8,11 +8,14 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy.checks import columns, part_doubts
+from anchovy.checks._series import each_survey
 from anchovy.eggs import production, tows
-from anchovy.eggs.development import Development, prepare_development
+from anchovy.eggs._options import EggOptions
+from anchovy.eggs._preparation import checked_samples, warn_of_extrapolation
+from anchovy.eggs.development import Development
 from anchovy.eggs.production import FitOptions
 from anchovy.eggs.result import EggModel, EggProduction, EggVariance
-from anchovy.eggs.samples import EggSamples, checked_samples, warn_of_extrapolation
+from anchovy.eggs.samples import EggSamples
 from anchovy.eggs.strata import StratumVariance
 from anchovy.errors import AnchovyError, FitError, InputError, NothingToFit
 from anchovy.formatting import markdown_table
@@ -79,20 +82,16 @@ def egg_series(
     development, options
         As in :func:`prepare_eggs`. The other arguments are as in :func:`egg_production`.
     """
-    series = prepare_series(eggs, by, variance, development, **options)
+    series = prepare_series(eggs, by, variance, EggOptions(development=development, **options))
     fit = FitOptions(model, variance, z_per_day, stratum_variance, replicates, seed)
     return fit_series(series, pool_z, fit)
 
 
 def prepare_series(
-    eggs: pd.DataFrame,
-    by: str | Sequence[str],
-    variance: EggVariance | None,
-    development: Development | pd.DataFrame | None,
-    **options: Any,
+    eggs: pd.DataFrame, by: str | Sequence[str], variance: EggVariance | None, options: EggOptions
 ) -> EggSeries:
     """Each survey's samples, with no fit yet."""
-    development = None if development is None else prepare_development(development)
+    options = options.checked()
     by, surveys = columns.split(tows.as_tows(eggs), by)
     # Only the model variance can fit one tow. With many, say so before the long work of trying.
     is_one_tow = ("station" in x and x.station.nunique() == 1 for x in surveys.values())
@@ -100,15 +99,10 @@ def prepare_series(
         raise InputError(f"column {by}: each of its {len(surveys)} surveys would have a single tow")
 
     part_doubts.about_empty_tows(surveys, by)
-
-    samples, failed = {}, {}
-    for name, rows in surveys.items():
-        with checks.labelled(f"{by} {name}"):
-            try:
-                samples[name] = checked_samples(rows, development=development, **options)
-            except NothingToFit as error:
-                failed[name] = str(error)
-    warn_of_extrapolation(list(samples.values()), development)
+    samples, failed = each_survey(
+        by, surveys, lambda name: checked_samples(surveys[name], options), NothingToFit
+    )
+    warn_of_extrapolation(list(samples.values()), options)
     return EggSeries(by, tuple(surveys), samples, {}, failed)
 
 
@@ -135,15 +129,10 @@ def fit_series(series: EggSeries, pool_z: bool, asked: FitOptions) -> EggSeries:
         if pooled := [name for name in samples if name not in failed]:
             fits = fitted(pooled)
     else:
-        for name in samples:
-            with checks.labelled(f"{by} {name}"):
-                try:
-                    fits |= fitted([name])
-                except AnchovyError as error:
-                    failed[name] = str(error)
-    for name, fit in fits.items():
-        with checks.labelled(f"{by} {name}"):
-            production.doubt_interval(fit, supplied=pool_z or asked.z_per_day is not None)
+        fits, unfitted = each_survey(by, samples, lambda name: fitted([name])[name], AnchovyError)
+        failed |= unfitted
+    supplied = pool_z or asked.z_per_day is not None
+    each_survey(by, fits, lambda name: production.doubt_interval(fits[name], supplied=supplied))
     if not fits:
         name, cause = next(iter(failed.items()))
         raise FitError(f"no survey could be fitted. {by} {name}: {cause}")

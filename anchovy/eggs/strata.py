@@ -1,18 +1,14 @@
 """Station weights and strata: from where the eggs are to the whole survey."""
 
-import os
-from collections.abc import Mapping
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from anchovy import checks
-from anchovy.checks import FloatArray, columns, setting_doubts, tables
+from anchovy.checks import FloatArray
 from anchovy.errors import InputError
-from anchovy.space import polygon_areas_m2
-from anchovy.space.polygons import spanned_m2
 from anchovy.stats import Estimate
 
 __all__ = ["post_stratify", "station_weights", "stratified_production"]
@@ -84,103 +80,3 @@ def stratified_production(
         area_fraction * positive_stratum_p0.value,
         (1 + 1 / stations) * weight * positive_stratum_p0.variance,
     )
-
-
-def station_strata(rows: pd.DataFrame, station: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Each station's place among the positive strata, or −1 in stratum 0; and their names."""
-    if "stratum" not in rows:
-        return np.zeros(station.max() + 1, dtype=int), ("1",)
-    columns.refuse(rows, rows.stratum.isna(), "stratum", "the value is missing")
-    spelt = pd.Series({label: stratum_name(label) for label in rows.stratum.unique()})
-    for name in spelt[spelt.duplicated()].unique():
-        alike = " and ".join(repr(label) for label in spelt.index[spelt == name])
-        checks.warn(f"column stratum: {alike} were taken as one stratum")
-    labels = rows.stratum.map(spelt)
-    first = columns.one_for_each(rows.assign(stratum=labels), "stratum", station)
-    index, names = pd.factorize(labels.mask(labels == "0").iloc[first])
-    return index, tuple(names)
-
-
-def with_areas(
-    weight: FloatArray, stratum: np.ndarray, names: tuple[str, ...], areas: Mapping[Any, float]
-) -> tuple[FloatArray, FloatArray, float]:
-    """Weights that add up to each stratum's area, each positive stratum's share, and the total."""
-    given = {
-        _matched(stratum_name(name), names): float(
-            checks.positive(f"the area of stratum {name}", area)
-        )
-        for name, area in areas.items()
-    }
-    if len(given) < len(areas):
-        raise InputError("two of the areas are for the same stratum")
-    if lacking := {*names, *(["0"] if (stratum < 0).any() else [])} - given.keys():
-        raise InputError(f"column stratum: no area is given for {', '.join(sorted(lacking))}")
-    if unsampled := given.keys() - {*names, "0"}:
-        raise InputError(f"column stratum: {', '.join(sorted(unsampled))} has an area and no tow")
-    area = np.array([given.get(name, 0.0) for name in ("0", *names)])
-    scaled = weight * area[stratum + 1] / np.bincount(stratum + 1, weight)[stratum + 1]
-    return scaled, area[1:] / area.sum(), float(area.sum())
-
-
-def doubt_area(positions: pd.DataFrame | None, area_m2: float, given_as: str) -> None:
-    """Warn of an area that is far from what the tows span, if they all have a position."""
-    if positions is None:
-        return
-    lon, lat = (tables.floats(positions, name) for name in ("lon", "lat"))
-    if (
-        (np.abs(lon) <= 360).all()
-        and (np.abs(lat) <= 90).all()
-        and (spanned := spanned_m2(lon, lat))
-    ):
-        setting_doubts.about_area(area_m2, spanned, given_as)
-
-
-def tow_weights(rows: pd.DataFrame, station: np.ndarray, boundary: Any) -> FloatArray:
-    """What each tow stands for: its polygon in m², or its ``weight``, or else 1."""
-    if boundary is not None:
-        return polygon_weights_m2(rows, station, boundary)
-    if "weight" not in rows:
-        return np.ones(station.max() + 1)
-    return columns.numbers(rows, "weight")[columns.one_for_each(rows, "weight", station)]
-
-
-def polygon_weights_m2(rows: pd.DataFrame, station: np.ndarray, boundary: Any) -> FloatArray:
-    """The sea nearest to each tow, inside the boundary. Tows at one position share it."""
-    columns.require(rows, ["lon", "lat"])
-    if "weight" in rows:
-        raise InputError("column weight gives the weights, so a boundary has no use")
-    for name in ("lon", "lat"):
-        values = pd.to_numeric(rows[name], errors="coerce")
-        columns.refuse(rows, values.isna(), name, "every tow needs a position, in decimal degrees")
-        first = columns.one_for_each(rows, name, station)
-    if isinstance(boundary, str | os.PathLike):
-        raise InputError(
-            "boundary must be its corners, not a path; analyse_survey reads such a file"
-        )
-    if isinstance(boundary, pd.DataFrame):
-        columns.require(boundary, ["lon", "lat"])
-        boundary = boundary[["lon", "lat"]].to_numpy()
-    positions = rows[["lon", "lat"]].to_numpy(float)[first]
-    places, place, tows = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
-    return (polygon_areas_m2(places[:, 0], places[:, 1], boundary) / tows)[place.ravel()]
-
-
-def stratum_name(label: Any) -> str:
-    """A name is text, so 1.1 and 1.10 differ. But 1, 1.0, "1.00" and True have one spelling."""
-    number = _as_number(label)
-    if number.is_integer() or not isinstance(label, str):
-        return f"{number + 0:.15g}" if np.isfinite(number) else str(label)
-    return label.strip()
-
-
-def _matched(name: str, names: tuple[str, ...]) -> str:
-    """The stratum that an area is for. A file's 1.10 is read as 1.1 if it has no other 1.1."""
-    same = [x for x in names if _as_number(x) == _as_number(name)]
-    return same[0] if len(same) == 1 else name
-
-
-def _as_number(label: Any) -> float:
-    try:
-        return float(label)
-    except (TypeError, ValueError):
-        return np.nan

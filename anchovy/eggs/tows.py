@@ -2,13 +2,15 @@
 
 import datetime
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._tows import doubts, effort, refusals, times
+from anchovy._tows.refusals import tow_numbers
 from anchovy.checks import (
     FloatArray,
     columns,
@@ -16,12 +18,9 @@ from anchovy.checks import (
     part_doubts,
     setting_doubts,
     tables,
-    times,
 )
 from anchovy.eggs.development import stage_name
 from anchovy.errors import InputError
-from anchovy.space import effort
-from anchovy.space.effort import tow_numbers
 from anchovy.units import HOURS_PER_DAY
 
 __all__ = ["merge_stages"]
@@ -135,30 +134,23 @@ def catches(eggs: pd.DataFrame) -> pd.DataFrame:
     catch = layout(eggs)[1]
     if catch == ("eggs_m2",):
         return eggs.assign(eggs=columns.numbers(eggs, "eggs_m2", zero_ok=True), sampled_area_m2=1.0)
-    area = effort.sorted_area_m2(eggs, catch, ["eggs", *wide_columns(eggs)])
-    return eggs.assign(sampled_area_m2=area)
+    doubts.about_counted_part(eggs, catch, ["eggs", *wide_columns(eggs)])
+    return eggs.assign(sampled_area_m2=effort.sorted_area_m2(eggs, catch))
 
 
 def refuse_bad_values(eggs: pd.DataFrame, by_the_clock: bool) -> None:
     """Check every column that will be used, and list all that is wrong in one error."""
     ages, catch = layout(eggs)
-    used = {*ages, *catch, *(wide_columns(eggs) if is_wide(eggs) else []), "weight"}
+    used = {*ages, *catch, *(wide_columns(eggs) if is_wide(eggs) else [])}
     used |= {"tow_hour"} if by_the_clock and "age_days" not in ages else set()
-    steps: list[Callable[[], object]] = [partial(columns.groups, eggs, "station")]
-    for name in (x for x in eggs if x in used - {"stage"}):
-        if name in ("weight", "max_age_days"):
-            steps.append(partial(columns.numbers, eggs, name))
-        elif name.endswith(("_days", "_class")):
-            steps.append(partial(columns.numbers, eggs, name, zero_ok=True))
+    steps = refusals.of_tows(eggs, catch)
+    for name in (x for x in eggs if x in used - {"stage", *effort.MEASURES}):
+        if name.endswith(("_days", "_class")):
+            steps.append(partial(columns.numbers, eggs, name, zero_ok=name != "max_age_days"))
         else:
-            zero_ok = name.startswith(("eggs", "stage", "tow_hour"))
-            steps.append(partial(tow_numbers, eggs, name, zero_ok=zero_ok))
+            steps.append(partial(tow_numbers, eggs, name, zero_ok=name != "temperature_c"))
     steps += [partial(refuse_too_high, eggs, x) for x in _HIGHEST if x in used and x in eggs]
-    if "stratum" in eggs:
-        steps.append(partial(columns.groups, eggs, "stratum"))
-    checks.refuse_all(
-        [*steps, *([partial(effort.share_sorted, eggs)] if needs_share(eggs) else [])]
-    )
+    checks.refuse_all(steps)
 
 
 def doubt_passed_over(
@@ -197,11 +189,6 @@ def refuse_too_high(eggs: pd.DataFrame, column: str) -> None:
     """An hour or a temperature that cannot be."""
     highest, cause = _HIGHEST[column]
     columns.refuse(eggs, tables.floats(eggs, column) > highest, column, cause)
-
-
-def needs_share(eggs: pd.DataFrame) -> bool:
-    """Whether ``fraction_sorted`` has still to be applied."""
-    return "fraction_sorted" in eggs and effort.needs_share(eggs, layout(eggs)[1])
 
 
 def by_stage(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, FloatArray]:

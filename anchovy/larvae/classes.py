@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from anchovy import checks
+from anchovy._decay.equations import Ages
 from anchovy.checks import FloatArray, columns, tables
 from anchovy.errors import InputError
-from anchovy.stats._decay import Ages
 
 __all__: list[str] = []
 
@@ -51,8 +51,16 @@ class Classes:
         return float(alive @ self.too_short / (alive @ self.share).sum())
 
 
-def checked_growth(growth: pd.DataFrame, *, doubts: bool = True) -> pd.DataFrame:
-    """The growth table, with a ``retention`` for every row."""
+def prepare_growth(growth: pd.DataFrame) -> pd.DataFrame:
+    """The checked table. A complaint names its file."""
+    with checks.labelled(columns.file_of(growth)):
+        growth = checked_growth(growth)
+        tables.flag_beyond_limits(growth, "age_days", "larval age")
+    return growth
+
+
+def checked_growth(growth: pd.DataFrame) -> pd.DataFrame:
+    """The growth table as numbers, with a ``retention`` for every row."""
     growth = columns.as_frame(growth, GROWTH_COLUMNS)
     columns.require(growth, GROWTH_COLUMNS[:2])
     if len(growth) < 3:
@@ -73,8 +81,6 @@ def checked_growth(growth: pd.DataFrame, *, doubts: bool = True) -> pd.DataFrame
     checks.refuse_all(
         [*(partial(rising, x) for x in GROWTH_COLUMNS[:2]), partial(shares, growth[:-1])]
     )
-    if doubts:
-        tables.flag_beyond_limits(growth, "age_days", "larval age")
     return pd.DataFrame({x: tables.floats(growth, x) for x in GROWTH_COLUMNS}, growth.index)
 
 

@@ -1,6 +1,5 @@
 """A laboratory's table of measured larvae, as counts by tow and class of length."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,17 +7,9 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import (
-    FloatArray,
-    columns,
-    egg_doubts,
-    larva_doubts,
-    part_doubts,
-    setting_doubts,
-    tables,
-)
-from anchovy.errors import NothingToFit
-from anchovy.space import effort
+from anchovy._tows import doubts, effort, refusals
+from anchovy._tows.table import complete_tows, first_rows, tow_table
+from anchovy.checks import FloatArray, columns, larva_doubts, part_doubts, setting_doubts, tables
 
 __all__: list[str] = []
 
@@ -44,36 +35,32 @@ class Catches:
 
 def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -> Catches:
     """A larva whose length is an edge belongs to the class that starts there."""
-    larvae = columns.as_frame(larvae, COLUMNS)
-    has_counts = "larvae" in larvae
-    larvae, used = _as_table(larvae)
+    given = columns.as_frame(larvae, COLUMNS)
+    larvae, used = _as_table(given)
     skipped = 0
     if skip_incomplete:
         larvae, skipped = _without_incomplete(larvae, used)
-    refuse_bad_values(larvae)
+    _refuse(larvae, used, compare_rows=True)
     unused = columns.unused_numbers(larvae, COLUMNS)
-    larvae = larvae.assign(**{x: tables.floats(larvae, x) for x in COLUMNS[1:] if x in larvae})
+    numbers = {x: tables.floats(larvae, x) for x in COLUMNS[1:] if x in larvae}
+    larvae = larvae[["station"]].assign(**numbers)
     tow = columns.groups(larvae, "station")
-    setting_doubts.years_in(unused)
-    numbered = larvae.assign(station=tow).drop(columns=[] if has_counts else "larvae")
-    larva_doubts.about_passed_over(numbered, unused, ())
-    first = np.unique(tow, return_index=True)[1]
-    count, length = columns.numbers(larvae, "larvae", zero_ok=True), _lengths(larvae)
-    tows = pd.DataFrame(
-        {
-            "sampled_area_m2": effort.sorted_area_m2(larvae, used, ["larvae"]),
-            "fraction_sorted": larvae.fraction_sorted if effort.needs_share(larvae, used) else 1.0,
-            "weight": larvae.get("weight", 1.0),
-        },
-        larvae.index,
-    ).astype(float)
-    setting_doubts.about_effort(larvae.iloc[first], used)
-    larva_doubts.about_measured(larvae, first, used)
-    larva_doubts.about_steps(length[count > 0], edges_mm)
+    _doubt(larvae, tow, used, unused, has_counts="larvae" in given)
 
-    counts = np.zeros((first.size, edges_mm.size + 1))
+    first = np.unique(tow, return_index=True)[1]
+    area_m2, share = effort.stated_area_m2(larvae, used), effort.share_to_apply(larvae, used)
+    tows = tow_table(larvae, tow, area_m2[first], share[first])
+    return _in_classes(larvae, tow, tows, edges_mm, skipped)
+
+
+def _in_classes(
+    larvae: pd.DataFrame, tow: np.ndarray, tows: pd.DataFrame, edges_mm: FloatArray, skipped: int
+) -> Catches:
+    count, length = larvae.larvae.to_numpy(), np.nan_to_num(larvae.length_mm)
+    larva_doubts.about_steps(length[count > 0], edges_mm)
+    counts = np.zeros((len(tows), edges_mm.size + 1))
     np.add.at(counts, (tow, np.searchsorted(edges_mm, length, side="right")), count)
-    part_doubts.about_cap(counts.sum(axis=1), tows.fraction_sorted.to_numpy()[first], "larvae")
+    part_doubts.about_cap(counts.sum(axis=1), tows.fraction_sorted.to_numpy(), "larvae")
     noted = {
         "tows that lack a count, a length or an effort, left out": skipped,
         f"larvae shorter than the growth table's {edges_mm[0]:g} mm, left out": counts[:, 0].sum(),
@@ -81,9 +68,10 @@ def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -
         "larvae on the edge of two classes, put in the longer": count
         @ np.isin(length, edges_mm[1:-1]),
     }
+    tows = tows.set_index("station").drop(columns="stratum")
     return Catches(
         counts[:, 1:-1],
-        tows.iloc[first].set_axis(larvae.station.iloc[first]),
+        tows.assign(sampled_area_m2=tows.sampled_area_m2 * tows.fraction_sorted),
         skipped,
         counts[:, 0].sum(),
         counts[:, -1].sum(),
@@ -91,25 +79,41 @@ def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -
     )
 
 
-def refuse_bad_values(larvae: pd.DataFrame, *, all_read: bool = True) -> None:
-    """List all that is wrong in one error. Rows are compared only if their cells were all read."""
-    larvae, used = _as_table(larvae)
-    of_a_tow = [*used, *larvae.columns.intersection(["weight"])]
-    steps: list[Callable[[], object]] = [
-        partial(columns.groups, larvae, "station"),
-        partial(effort.tow_numbers, larvae, "larvae", zero_ok=True),
-        partial(_lengths, larvae),
-        *(partial(effort.tow_numbers, larvae, name) for name in used),
-        *(partial(columns.numbers, larvae, name) for name in of_a_tow[len(used) :]),
+def _doubt(
+    larvae: pd.DataFrame,
+    tow: np.ndarray,
+    used: tuple[str, ...],
+    unused: dict[str, FloatArray],
+    *,
+    has_counts: bool,
+) -> None:
+    setting_doubts.years_in(unused)
+    numbered = larvae.assign(station=tow).drop(columns=[] if has_counts else "larvae")
+    larva_doubts.about_passed_over(numbered, unused, ())
+    doubts.about_counted_part(larvae, used, ["larvae"])
+    doubts.about_effort(first_rows(larvae, tow), used)
+    larva_doubts.about_measured(larvae, np.unique(tow, return_index=True)[1], used)
+
+
+def refuse_bad_values(larvae: pd.DataFrame) -> None:
+    """For a file with cells that cannot be read: all else that is wrong within its rows."""
+    _refuse(*_as_table(larvae), compare_rows=False)
+
+
+def _refuse(larvae: pd.DataFrame, used: tuple[str, ...], *, compare_rows: bool) -> None:
+    """List all that is wrong in one error."""
+    steps: list[refusals.Step] = [
+        *refusals.of_tows(larvae.filter(COLUMNS), used),
+        partial(refusals.tow_numbers, larvae, "larvae", zero_ok=True),
+        partial(_refuse_bad_lengths, larvae),
     ]
-    if effort.needs_share(larvae, used):
-        of_a_tow.append("fraction_sorted")
-        steps.append(partial(effort.share_sorted, larvae))
+    of_a_tow = [*used, *larvae.filter(["weight"])]
+    of_a_tow += ["fraction_sorted"] * effort.needs_share(larvae, used)
     cause = (
         "differs between rows of one station. If they are two tows, name each from several columns "
         "(repeat --column station=HEADER), or fit each survey apart (--by)"
     )
-    for name in of_a_tow if all_read else []:
+    for name in of_a_tow if compare_rows else []:
         first = larvae.groupby("station")[name].transform("first")
         differs = larvae[name].notna() & first.notna() & (larvae[name] != first)
         more = ". If it is a larva's weight, pass it over (--column weight=)" * (name == "weight")
@@ -119,7 +123,7 @@ def refuse_bad_values(larvae: pd.DataFrame, *, all_read: bool = True) -> None:
 
 def _as_table(larvae: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The table with a count on every row, and the columns that give its effort."""
-    larvae = effort.with_share(columns.as_frame(larvae, COLUMNS))
+    larvae = effort.with_share(larvae)
     filled = [x for x in EFFORTS if set(x) <= set(larvae) and larvae.filter(x).notna().any().all()]
     used = (filled or [EFFORTS["volume_m3" in larvae]])[0]
     columns.require(larvae, ["station", "length_mm", *used])
@@ -131,7 +135,7 @@ def _as_table(larvae: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
     return larvae, used
 
 
-def _lengths(larvae: pd.DataFrame) -> FloatArray:
+def _refuse_bad_lengths(larvae: pd.DataFrame) -> None:
     length = np.nan_to_num(columns.numbers(larvae, "length_mm", zero_ok=True, blank_ok=True))
     cause = (
         "is missing for a row that has larvae. An empty tow needs a 0: in column larvae, or here "
@@ -142,17 +146,12 @@ def _lengths(larvae: pd.DataFrame) -> FloatArray:
     columns.refuse(
         larvae, (length == 0) & (tables.floats(larvae, "larvae") > 0), "length_mm", cause
     )
-    return length
 
 
 def _without_incomplete(larvae: pd.DataFrame, used: tuple[str, ...]) -> tuple[pd.DataFrame, int]:
-    efforts = larvae[[*used, *["fraction_sorted"] * effort.needs_share(larvae, used)]]
     count = tables.floats(larvae, "larvae")
-    lacks = (efforts.isna() | (efforts == 0)).any(axis=1) | larvae.larvae.isna()
-    lacks |= (count > 0) & (larvae.length_mm.isna() | (larvae.length_mm == 0))
-    tow = columns.groups(larvae, "station")
-    left_out = np.bincount(tow, lacks) > 0
-    if left_out.all():
-        raise NothingToFit("every tow lacks a count, a length or an effort")
-    egg_doubts.about_left_out(left_out, np.bincount(tow, count).astype(float), 0, "larvae")
-    return larvae[~left_out[tow]], int(left_out.sum())
+    lacking = effort.is_lacking(larvae, used) | larvae.larvae.isna()
+    lacking |= (count > 0) & (larvae.length_mm.isna() | (larvae.length_mm == 0))
+    # Larvae have no strata, so a column of that name plays no part.
+    rows, tow = larvae.drop(columns="stratum", errors="ignore"), columns.groups(larvae, "station")
+    return complete_tows(rows, tow, lacking, count, "larvae", "a count, a length or an effort")

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._decay import leave_out
+from anchovy._decay.curves import DecayCurve, covariance
+from anchovy._decay.equations import Rows
 from anchovy.checks import FloatArray, larva_doubts
 from anchovy.errors import FitError, NothingToFit
 from anchovy.larvae import measured
-from anchovy.larvae.classes import Classes, checked_growth, length_classes
+from anchovy.larvae.classes import Classes, length_classes, prepare_growth
 from anchovy.larvae.pareto import ParetoFit, fit_pareto
-from anchovy.stats import Estimate, _leave_out, fit_negative_binomial
-from anchovy.stats._curve import DecayCurve, covariance
-from anchovy.stats._decay import Rows
+from anchovy.stats import Estimate, fit_negative_binomial
 from anchovy.stats.jackknife import jackknife
 from anchovy.stats.uncertainty import estimates_table
 
@@ -106,9 +107,18 @@ def larval_mortality(
     skip_incomplete
         Leave out the tows that lack a count, a length or an effort.
     """
+    return fit_tows(larvae, prepare_growth(growth), length_cv, variance, skip_incomplete)
+
+
+def fit_tows(
+    larvae: pd.DataFrame,
+    growth: pd.DataFrame,
+    length_cv: float,
+    variance: LarvalVariance,
+    skip_incomplete: bool,
+) -> LarvalMortality:
+    """:func:`larval_mortality`, with a growth table that is prepared already."""
     checks.one_of("variance", variance, get_args(LarvalVariance))
-    # A reader has already raised its doubts, under the file's name.
-    growth = checked_growth(growth, doubts="read" not in getattr(growth, "attrs", ()))
     classes = length_classes(growth, float(checks.finite("length_cv", length_cv)))
     catches = measured.catches(larvae, growth.length_mm.to_numpy(), skip_incomplete)
     counts, tows = catches.counts, catches.tows
@@ -169,7 +179,7 @@ def _errors(curve: DecayCurve, variance: LarvalVariance, names: pd.Index) -> tup
     if variance != "jackknife":
         matrix = covariance(curve, clustered=variance == "cluster")
         return tuple(map(Estimate, [curve.p0[0], curve.z], np.diag(matrix)))
-    fits = _leave_out.left_out(curve)
+    fits = leave_out.left_out(curve)
     for name in names[fits.tow[np.isnan(fits.z)]]:
         raise FitError(f"without tow {name} the curve has no fit, so the tows cannot fix beta")
     return (

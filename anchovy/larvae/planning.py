@@ -4,7 +4,6 @@ Every number of tows here is of positive tows, those that catch larvae, in one s
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,7 @@ from scipy import optimize, special
 
 from anchovy import checks
 from anchovy.checks import FloatArray
-from anchovy.errors import AnchovyWarning, InputError
+from anchovy.errors import InputError
 
 __all__ = [
     "SurveyPlanner",
@@ -164,9 +163,7 @@ def _warn_outside(name: str, values: ArrayLike, limits: tuple[float, float]) -> 
     array = np.atleast_1d(values)
     outside = array[(array < limits[0]) | (array > limits[1])]
     if outside.size:
-        warnings.warn(
+        checks.warn(
             f"{name}, {outside[0]:g}, is outside the range that was simulated "
-            f"({limits[0]:g} to {limits[1]:g}), so the answer is an extrapolation",
-            AnchovyWarning,
-            stacklevel=3,
+            f"({limits[0]:g} to {limits[1]:g}), so the answer is an extrapolation"
         )

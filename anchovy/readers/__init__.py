@@ -101,7 +101,7 @@ MEASURED_LARVAE = Layout(
     required=[["station", "length_mm", *effort] for effort in measured.EFFORTS],
     optional=measured.OPTIONAL,
     never_merged=["larvae", "length_mm"],
-    more_problems=lambda larvae: measured.refuse_bad_values(larvae, all_read=False),
+    more_problems=measured.refuse_bad_values,
 )
 GROWTH = Layout(
     text=[],

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import FloatArray, headers, setting_doubts, tables, times
+from anchovy._tows.times import CLOCK_TIME, tow_hours, years_named
+from anchovy.checks import FloatArray, headers, setting_doubts, tables
 from anchovy.checks.columns import numbers, plain_name, refuse
 from anchovy.checks.part_doubts import SPLITS
-from anchovy.checks.times import CLOCK_TIME, tow_hours
 from anchovy.errors import InputError
 from anchovy.readers._header import NO_UNIT, Header, Layout, as_text, find_header, unit_fits
 from anchovy.readers._numbers import MISSING, is_number, parse_numbers, readable
@@ -168,7 +168,7 @@ def _as_numbers(column: list[Cell]) -> FloatArray | None:
     # One word among shares, such as "all", is read as 1.
     if len(words) <= (shares != column):
         return readable(pd.DataFrame({"values": shares})).to_numpy()[:, 0]
-    return times.years_named([as_text(x) for x in column])
+    return years_named([as_text(x) for x in column])
 
 
 def _with_band(header: Header, layout: Layout) -> Header:

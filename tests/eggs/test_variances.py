@@ -10,10 +10,11 @@ from oracles import plain_jackknife
 from scipy import optimize, stats
 
 import anchovy
+from anchovy._decay import leave_out
 from anchovy.eggs import egg_production, prepare_eggs, stage_ages
 from anchovy.errors import AnchovyWarning, FitError, InputError
 from anchovy.simulate import StagedTruth, simulate_stages
-from anchovy.stats import Estimate, _leave_out, delta_product
+from anchovy.stats import Estimate, delta_product
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -40,7 +41,7 @@ def test_newtons_step_gives_the_full_jackknife(sea, development, model, strata, 
     tows = simulate_stages(sea, 300, 1).assign(stratum=1 + np.arange(300) % strata)
     samples = prepare_eggs(tows, development=development)
     quick = egg_production(samples, model, "jackknife")
-    monkeypatch.setattr(_leave_out, "_REFITTED", 300)
+    monkeypatch.setattr(leave_out, "_REFITTED", 300)
     full = egg_production(samples, model, "jackknife")
     assert quick.p0_interval == pytest.approx(full.p0_interval, rel=2e-3)
     assert quick.z.se == pytest.approx(full.z.se, rel=5e-3)

@@ -4,7 +4,6 @@
 """
 
 import hashlib
-import warnings
 import zlib
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -14,10 +13,10 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from anchovy import checks
 from anchovy.adults import adult_parameters, prepare_adults
 from anchovy.analysis.methods import Survey
 from anchovy.biomass import biomass_from_draws
-from anchovy.errors import AnchovyWarning
 from anchovy.papers._interval_results import FIELDS, KEY, QUANTITIES, first_release
 from anchovy.simulate import simulate_adults
 from anchovy.stats import Estimate
@@ -75,7 +74,7 @@ def one_survey(
     true_adults = dict(zip(methods.ADULTS, true_values, strict=True))
     rows = []
     # A negative Z is an outcome to count, and a poor chain is run again.
-    with warnings.catch_warnings(action="ignore", category=AnchovyWarning):
+    with checks.collected():
         fish = prepare_adults(simulate_adults(true, stream("adults")))
         adults = adult_parameters(fish)
         fish_fit = samplers and methods.adult_fit(fish, samplers[1], stream("adults", "posterior"))

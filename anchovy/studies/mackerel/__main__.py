@@ -1,13 +1,13 @@
 """Remake ``data/mackerel`` from the agency's files."""
 
 import argparse
-import warnings
 from pathlib import Path
 
 import pandas as pd
 
+from anchovy import checks
 from anchovy.eggs import merge_stages
-from anchovy.errors import AnchovyError, AnchovyWarning
+from anchovy.errors import AnchovyError
 from anchovy.papers import data_path
 from anchovy.studies.mackerel import _least_squares, results, source
 
@@ -24,7 +24,7 @@ def save(name: str, table: pd.DataFrame) -> None:
 
 
 # The warnings are among the findings, and each posterior's checks are stored beside it.
-with warnings.catch_warnings(action="ignore", category=AnchovyWarning):
+with checks.collected():
     from anchovy.studies.mackerel.posteriors import posterior_fits
 
     save("surveys", results.describe(tows))

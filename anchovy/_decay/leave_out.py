@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from anchovy._decay.curves import BATCH_CELLS, DecayCurve
 from anchovy.checks import FloatArray
-from anchovy.stats._curve import BATCH_CELLS, DecayCurve
 
 _REFITTED = 100
 _NUDGE = 1e-5

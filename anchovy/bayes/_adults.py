@@ -10,14 +10,11 @@ from pytensor.tensor import TensorVariable
 from anchovy import checks
 from anchovy.adults import AdultSamples
 from anchovy.adults.parameters import as_samples, trawl_totals
-from anchovy.bayes.eggs import egg_data, egg_model
 from anchovy.bayes.priors import fraction, positive
 from anchovy.bayes.sampling import Posterior
 from anchovy.biomass import biomass_from_draws
 from anchovy.errors import InputError
 from anchovy.survey import FACTORS
-
-__all__ = ["adult_data", "adult_model", "egg_data", "egg_model", "posterior_biomass"]
 
 _DIMS = {
     "weighed": "weighed_trawl",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from anchovy._decay.equations import Rows, fit_decay
 from anchovy.checks import FloatArray
 from anchovy.errors import FitError
-from anchovy.stats._decay import Rows, fit_decay
 from anchovy.stats.uncertainty import Estimate
 
 # Refits are made in batches of about this many cells, to bound the memory.

@@ -1,4 +1,4 @@
-"""The time of a tow, as decimal hours."""
+"""Parsing the times and dates of tows."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,6 @@ import pandas as pd
 from anchovy.checks.arguments import FloatArray
 from anchovy.checks.messages import warn
 from anchovy.errors import InputError
-from anchovy.units import HOURS_PER_DAY
 
 _DATE = re.compile(r"\d{1,4}[/.-]\d\d?[/.-]\d{1,4}")
 _YEAR = r"(?<!\d)((?:19|20)\d\d)(?!\d)"
@@ -54,16 +53,6 @@ def lacks_colons(times: FloatArray) -> bool:
     # Years would fit too, but they lie close together. One slip among hours is not such a column.
     is_varied = times.size and np.ptp(times) > 100 and np.mean(times > 24) > 0.5
     return bool(is_varied and could_be.all() and times[-1] > 24 * 60)
-
-
-def about_midnight(tow_hours: FloatArray) -> None:
-    """A time that was not recorded is often stored as 0, and so is a date that has no time."""
-    each_time = pd.Series(tow_hours % HOURS_PER_DAY).value_counts()
-    if (midnights := each_time.get(0.0, 0)) > 2 * max([2, *each_time.drop(0.0, errors="ignore")]):
-        warn(
-            f"column tow_hour: {midnights} tows are at midnight exactly. If their time was not "
-            "recorded, their eggs have the wrong ages: leave those cells blank"
-        )
 
 
 def years_named(texts: Sequence[str]) -> FloatArray | None:

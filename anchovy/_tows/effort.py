@@ -1,0 +1,78 @@
+"""The sea surface that a tow's counts stand for, from the columns that eggs and larvae share."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from anchovy.checks import FloatArray, columns, tables
+
+MEASURES = ("sampled_area_m2", "volume_m3", "depth_m")
+
+
+def with_share(tows: pd.DataFrame) -> pd.DataFrame:
+    """The table with a ``fraction_sorted``, if it has a ``raising_factor``."""
+    if "raising_factor" not in tows:
+        return tows
+    share = 1 / columns.numbers(tows, "raising_factor", blank_ok=True)
+    cause = "must be at least 1: it is the whole catch over the part that was counted"
+    columns.refuse(tows, share > 1 + 1e-9, "raising_factor", cause)
+    if "fraction_sorted" in tows:
+        stated = columns.numbers(tows, "fraction_sorted", blank_ok=True)
+        cause = (
+            "is not one over fraction_sorted. If they are two steps, such as a split and then a "
+            "subsample, give one column fraction_sorted, which is that share ÷ this factor. If "
+            "they are one step, give only the column that is right"
+        )
+        columns.refuse(tows, np.abs(share / stated - 1) > 0.05, "raising_factor", cause)
+        share = np.where(np.isnan(stated), share, stated)
+    return tows.assign(fraction_sorted=np.minimum(share, 1))
+
+
+def sorted_area_m2(tows: pd.DataFrame, used: Collection[str]) -> FloatArray:
+    """The area for the part of each catch that was counted, from the ``used`` columns."""
+    return stated_area_m2(tows, used) * share_to_apply(tows, used)
+
+
+def stated_area_m2(tows: pd.DataFrame, used: Collection[str]) -> FloatArray:
+    if "volume_m3" in used:
+        return tables.floats(tows, "volume_m3") / tables.floats(tows, "depth_m")
+    return tables.floats(tows, "sampled_area_m2")
+
+
+def share_to_apply(tows: pd.DataFrame, used: Collection[str]) -> FloatArray:
+    """Each row's ``fraction_sorted``; or 1, if there is none or the area includes it already."""
+    if needs_share(tows, used):
+        return tables.floats(tows, "fraction_sorted")
+    return np.ones(len(tows))
+
+
+def needs_share(tows: pd.DataFrame, used: Collection[str]) -> bool:
+    """Whether ``fraction_sorted`` has still to be applied. Older tables fold it into the area."""
+    if "fraction_sorted" not in tows or "sampled_area_m2" not in used:
+        return "fraction_sorted" in tows and "volume_m3" in used
+    share = tows.fraction_sorted
+    return not (share.isna().all() or (share == 1).all() or folded_share(tows))
+
+
+def folded_share(eggs: pd.DataFrame) -> str:
+    """Whether ``sampled_area_m2`` includes ``fraction_sorted``: "surely", "probably" or ""."""
+    area, share = tables.floats(eggs, "sampled_area_m2"), tables.floats(eggs, "fraction_sorted")
+    known = (area > 0) & (share > 0)
+    if not known.any():
+        return ""
+    log_whole_area = np.log(area[known] / share[known])
+    if {"volume_m3", "depth_m"} <= set(eggs):
+        with np.errstate(all="ignore"):
+            filtered = np.log(tables.floats(eggs, "volume_m3") / tables.floats(eggs, "depth_m"))[
+                known
+            ]
+        if (np.abs(log_whole_area - filtered) < 0.05).all():
+            return "surely"
+    return "probably" if log_whole_area.std() + 1e-9 < 0.7 * np.log(area[known]).std() else ""
+
+
+def is_lacking(tows: pd.DataFrame, used: Collection[str]) -> np.ndarray:
+    """The rows whose effort or share is blank, or 0."""
+    names = [x for x in MEASURES if x in used] + ["fraction_sorted"] * needs_share(tows, used)
+    return (tows[names].isna() | (tows[names] == 0)).any(axis=1).to_numpy(bool)

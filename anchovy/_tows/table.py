@@ -1,0 +1,55 @@
+"""From rows of catches to one row for each tow."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from anchovy._tows import areas, doubts
+from anchovy.checks import FloatArray
+from anchovy.errors import NothingToFit
+
+
+def first_rows(rows: pd.DataFrame, tow: np.ndarray) -> pd.DataFrame:
+    return rows.iloc[np.unique(tow, return_index=True)[1]]
+
+
+def tow_table(
+    rows: pd.DataFrame, tow: np.ndarray, area_m2: Any, share: Any, boundary: Any = None
+) -> pd.DataFrame:
+    """Each tow's ``station``, place, effort, ``fraction_sorted``, ``weight`` and ``stratum``.
+
+    ``tow`` numbers the tow of each row. ``area_m2``, which is for the whole catch, and ``share``
+    have a value for each tow. The first category of ``stratum`` is 0, which holds nothing.
+    """
+    weight = areas.tow_weights(rows, tow, boundary)
+    stratum, names = areas.station_strata(rows, tow)
+    named = first_rows(rows, tow).filter(["station", "lon", "lat"]).reset_index(drop=True)
+    return named.assign(
+        sampled_area_m2=area_m2,
+        fraction_sorted=share,
+        weight=weight,
+        stratum=pd.Categorical.from_codes(stratum + 1, ["0", *names]),
+    )
+
+
+def complete_tows(
+    rows: pd.DataFrame,
+    tow: np.ndarray,
+    lacking: np.ndarray,
+    counted: FloatArray,
+    catch: str,
+    needs: str,
+) -> tuple[pd.DataFrame, int]:
+    """The rows of the tows with no row ``lacking`` what it ``needs``, and the number of the others.
+
+    ``counted`` has each row's eggs or larvae, which are the ``catch``.
+    """
+    left_out = np.bincount(tow, lacking) > 0
+    if left_out.all():
+        raise NothingToFit(f"every tow lacks {needs}")
+    stratum = areas.station_strata(rows, tow)[0]
+    if (inside := stratum >= 0).any():
+        of_tow = np.bincount(tow, counted).astype(float)
+        doubts.about_left_out(left_out[inside], of_tow[inside], stratum[inside], catch)
+    return rows[~left_out[tow]], int(left_out.sum())
