@@ -1,10 +1,15 @@
 """The package's errors and warnings."""
 
+from anchovy._keywords import with_keywords
+
 __all__ = ["AnchovyError", "AnchovyWarning", "ConvergenceWarning", "FitError", "InputError"]
 
 
 class AnchovyError(ValueError):
     """A problem that the user can act on. The command line prints it without a traceback."""
+
+    def __str__(self) -> str:
+        return with_keywords(super().__str__())
 
 
 class InputError(AnchovyError):

@@ -59,8 +59,8 @@ def about_small_shares(share: FloatArray, column: str) -> None:
         warn(
             f"column {column}: as it was read, only {typical:.1%} of a typical catch was counted. "
             "If that is not so, the production is far too high. A percentage is a "
-            "fraction_sorted, with --code fraction_sorted:100=1; a split factor, such as 4, is a "
-            "raising_factor"
+            "fraction_sorted, once it is divided by 100 (--code fraction_sorted:100=1); a split "
+            "factor, such as 4, is a raising_factor"
         )
 
 
@@ -70,7 +70,7 @@ def about_raised_counts(counts: FloatArray, share: FloatArray, column: str) -> N
         warn(
             f"column {column}: the counts of the split catches are all multiples of their split, "
             "so they seem to have been raised already. If so they are raised twice, and the "
-            "production is far too high. Give the counts as counted, or pass that column over "
+            "production is far too high. Give the counts as counted, or remove that column "
             f"(--column {column}=)"
         )
 
@@ -95,7 +95,7 @@ def about_applied_share(area: FloatArray, share: FloatArray) -> None:
         warn(
             "column sampled_area_m2 was multiplied by fraction_sorted, but it is already smaller "
             "where less was sorted. If it is the area of the part sorted, the production is far "
-            "too high: pass the share over (--column fraction_sorted=)"
+            "too high: remove the share (--column fraction_sorted=)"
         )
 
 
@@ -138,7 +138,7 @@ def about_effort(eggs: pd.DataFrame, catch: tuple[str, ...]) -> None:
         if not 0.8 < (typical := np.nanquantile(ratio, 0.9)) < 1.25:
             warn(
                 f"column sampled_area_m2 is used, and is about {typical:.3g} times volume_m3 ÷ "
-                "depth_m, which should be the same. If it is the wrong one, pass it over "
+                "depth_m, which should be the same. If it is the wrong one, remove it "
                 "(--column sampled_area_m2=)"
             )
     elif not limit.low <= (area := np.median(volume / depth)) <= limit.high:

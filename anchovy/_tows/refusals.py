@@ -29,16 +29,15 @@ def of_effort(tows: pd.DataFrame, used: Collection[str]) -> list[Step]:
 def _refuse_bad_shares(tows: pd.DataFrame) -> None:
     name = "raising_factor" if "raising_factor" in tows else "fraction_sorted"
     cause = (
-        f"the value is missing. If a blank means that the whole catch was counted, say so "
+        f"the value is missing. If a blank means that the whole catch was counted, fill it with 1 "
         f"(--code {name}:blank=1; for a word such as NA, put it in place of blank). If it "
-        "was not recorded, leave those tows out "
-        "(--skip-incomplete)"
+        "was not recorded, leave those tows out (--skip-incomplete)"
     )
     columns.refuse(tows, tows.fraction_sorted.isna(), name, _fill_down(tows, name) + cause)
     share = columns.numbers(tows, "fraction_sorted", zero_ok=True)
     cause = (
         "must be at most 1, and above 0. If 100 is a whole catch, a percentage must be divided by "
-        "100 (--code fraction_sorted:100=1). If 1 is a whole catch and 4 a quarter, it is a "
+        "100 (--code fraction_sorted:100=1). If 1 is a whole catch and 4 a quarter, rename it to "
         "raising_factor (--column raising_factor=HEADER). If the values count halvings, translate "
         "every one (--code fraction_sorted:0=1 --code fraction_sorted:1=1/2, and so on)"
     )
@@ -50,11 +49,11 @@ def tow_numbers(tows: pd.DataFrame, column: str, *, zero_ok: bool = False) -> Fl
     with suppress(InputError):
         return columns.numbers(tows, column, zero_ok=zero_ok)
     # Something is wrong, so say it again with the advice that suits a tow.
-    skip = "To leave such tows out, use --skip-incomplete (skip_incomplete)"
+    skip = "Such tows can be left out (--skip-incomplete)"
     missing = f"the value is missing, and a missing value is never a zero. {skip}"
     if column in ("eggs", "larvae") or column.startswith("stage"):
         counts = "larvae" if column == "larvae" else "eggs"
-        missing += f". If your laboratory leaves a zero blank, say so (--code {counts}:blank=0)"
+        missing += f". If your laboratory leaves a zero blank, fill in 0 (--code {counts}:blank=0)"
     else:
         missing = _fill_down(tows, column) + missing
     is_zero = (tows[column] == 0) & (column in MEASURES)

@@ -40,7 +40,7 @@ def totals(trawls: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...], tuple[s
         is_fraction = name == MEANS[name]
         mean = columns.numbers(trawls, MEANS[name], zero_ok=is_fraction, blank_ok=True)
         if is_fraction:
-            cause = f"must be at most 1, not a percentage; or say that it is (--code {name}:100=1)"
+            cause = f"must be at most 1, so divide a percentage by 100 (--code {name}:100=1)"
             columns.refuse(trawls, mean > 1, name, cause)
         size = females
         if name == "sex_ratio" and "sample_weight_g" in trawls:

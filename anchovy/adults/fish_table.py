@@ -29,7 +29,7 @@ REQUIRED = (
 )
 #: The columns that a table may lack, if another source gives the parameters that need them.
 MAY_LACK = ("spawning", "ovary_free_weight_g", "batch_fecundity")
-_SKIP = "To leave such values out, use --skip-incomplete (skip_incomplete)"
+_SKIP = "Such values can be left out (--skip-incomplete)"
 
 
 def with_ovary_free_weights(fish: pd.DataFrame) -> pd.DataFrame:

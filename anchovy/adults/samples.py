@@ -18,7 +18,7 @@ __all__ = ["AdultSamples", "Line", "prepare_adults"]
 Fecundity = Literal["line", "power"]
 
 FACTORS = tuple(by_trawl.MEANS)
-BORROW = "A summary can supply it (--summary, or partial=True)"
+BORROW = "A summary can supply it (--summary); prepare_adults then needs partial=True"
 
 
 @dataclass(frozen=True)
@@ -123,116 +123,169 @@ def prepare_adults(
     if "females" in adults and "sex" not in map(columns.plain_name, map(str, adults)):
         if fecundity != "line" or follicle_days is not None:
             raise InputError("the trawls' means are given, so there is no curve or follicle to set")
-        trawls, factors, notes = by_trawl.totals(adults)
-        if not partial and (lacking := [x for x in FACTORS if x not in factors]):
-            raise InputError(f"column {by_trawl.MEANS[lacking[0]]} is missing or empty. {BORROW}")
-        no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
-        return AdultSamples(trawls, no_batches, None, None, notes, factors)
-
+        return _from_trawls(adults, partial)
     adults = columns.as_frame(adults, [*fish_table.REQUIRED, "ovary_weight_g", "sample"])
-    impossible = np.zeros(len(adults), dtype=bool)
-    if skip_incomplete:
-        impossible = np.any(
-            [impossible, *(bad for _, bad, _ in fish_table.impossible(adults))], axis=0
-        )
-        if impossible.mean() > 0.02:
-            checks.warn(
-                f"{impossible.sum()} of the {len(adults)} fish are impossible, and were left "
-                "out. So many suggest a wrong column or unit"
-            )
-        measures = adults.filter(regex="weight_g$|^batch_fecundity$")
-        adults = adults.assign(**{name: x.mask(impossible) for name, x in measures.items()})
+    adults, impossible = _without_impossible(adults) if skip_incomplete else (adults, 0)
     if not partial and (absent := [x for x in ("batch_fecundity", "spawning") if x not in adults]):
         raise InputError(f"missing column {', '.join(absent)}. Is it under another name? {BORROW}")
+
     fish = fish_table.checked(adults, partial)
-    female = fish.sex == "female"
-    hydrated = female & (fish.hydrated == "yes")
-    ordinary = female & (fish.mature == "yes") & (fish.hydrated == "no")
-    counted = fish.batch_fecundity.notna()
-    weight_line = fecundity_line = None
-    if not partial or fish.ovary_free_weight_g.notna().any():
-        weight_line = fit_line(fish[ordinary], "weight_g", "mature females that are not hydrated")
-    if counted.any():
-        fecundity_line = fit_line(fish[counted], "batch_fecundity", "females")
-    elif not partial:
-        raise InputError(f"column batch_fecundity: its regression has no batch to fit. {BORROW}")
+    kinds = _kinds(fish)
+    weight_line, fecundity_line = _lines(fish, kinds, partial)
+    corrected = _with_corrected_weights(fish, kinds, weight_line)
+    totals = _contributions(corrected, kinds)
+    factors = _factors_given(totals, kinds, partial)
+    power = females = None
+    if fecundity == "power" and fecundity_line is not None:
+        power = fit_power(fish[kinds.counted])
+        totals = _with_own_batches(totals, power, adults)
+        females = corrected.loc[totals.weighed, ["trawl", "ovary_free_weight_g"]]
+    weights = ["ovary_free_weight_g", "weight_g"]
+    return AdultSamples(
+        trawls=totals.groupby(fish.trawl, sort=False).sum(),
+        fecundity_sample=corrected.loc[kinds.counted, [*weights, "batch_fecundity"]],
+        weight_line=weight_line,
+        fecundity_line=fecundity_line,
+        notes=_notes(fish, corrected, kinds, impossible),
+        factors=factors,
+        follicle_days=_follicle_days(fish.spawning[kinds.read], follicle_days),
+        fecundity_power=power,
+        females=females,
+        weight_sample=fish.loc[kinds.ordinary, weights].dropna(),
+        fish=len(fish),
+    )
 
-    # Equation 8 takes the water out of a hydrated female. Turned round, it supplies missing
-    # ovary-free weights, so that W and F describe the same fish.
-    sampled = fish["sample"] != "directed"
+
+def _from_trawls(means: pd.DataFrame, partial: bool) -> AdultSamples:
+    trawls, factors, notes = by_trawl.totals(means)
+    if not partial and (lacking := [x for x in FACTORS if x not in factors]):
+        raise InputError(f"column {by_trawl.MEANS[lacking[0]]} is missing or empty. {BORROW}")
+    no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
+    return AdultSamples(trawls, no_batches, None, None, notes, factors)
+
+
+def _without_impossible(adults: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """The table with the weights and batches of impossible fish left blank, and their number."""
+    faults = [bad for _, bad, _ in fish_table.impossible(adults)]
+    impossible = np.any([np.zeros(len(adults), dtype=bool), *faults], axis=0)
+    if impossible.mean() > 0.02:
+        checks.warn(
+            f"{impossible.sum()} of the {len(adults)} fish are impossible, and were left "
+            "out. So many suggest a wrong column or unit"
+        )
+    measures = adults.filter(regex="weight_g$|^batch_fecundity$")
+    blanked = {name: x.mask(impossible) for name, x in measures.items()}
+    return adults.assign(**blanked), int(impossible.sum())
+
+
+def _kinds(fish: pd.DataFrame) -> pd.DataFrame:
+    """Which fish serve which estimate."""
+    female, sampled = fish.sex == "female", fish["sample"] != "directed"
     mature = sampled & female & (fish.mature == "yes")
-    from_line = hydrated | (mature & (fish.hydrated == ""))
-    weight, ovary_free = fish.weight_g.mask(from_line), fish.ovary_free_weight_g
-    if weight_line is not None:
-        weight = fish.weight_g.mask(from_line, weight_line.predict(ovary_free))
-        ovary_free = ovary_free.fillna((weight - weight_line.intercept) / weight_line.slope)
-    weighed = mature & weight.notna()
-    read = mature & (fish.spawning != "")
+    kinds = {
+        "female": female,
+        "sampled": sampled,
+        "mature": mature,
+        "read": mature & (fish.spawning != ""),
+        "sexed": (fish["sample"] == "random") & fish.sex.isin(["female", "male"]),
+        "ordinary": female & (fish.mature == "yes") & (fish.hydrated == "no"),
+        "counted": fish.batch_fecundity.notna(),
+    }
+    return pd.DataFrame(kinds)
 
-    random = fish["sample"] == "random"
-    sexed = random & fish.sex.isin(["female", "male"])
-    sexed_g = _fill_weights(weight.where(sampled), fish).where(sexed, 0)
+
+def _lines(fish: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[Line | None, ...]:
+    """Equations 8 and 9: whole weight, and batch fecundity, against ovary-free weight."""
+    weight_line = None
+    if not partial or fish.ovary_free_weight_g.notna().any():
+        ordinary = fish[kinds.ordinary]
+        weight_line = fit_line(ordinary, "weight_g", "mature females that are not hydrated")
+    if kinds.counted.any():
+        return weight_line, fit_line(fish[kinds.counted], "batch_fecundity", "females")
+    if not partial:
+        raise InputError(f"column batch_fecundity: its regression has no batch to fit. {BORROW}")
+    return weight_line, None
+
+
+def _with_corrected_weights(
+    fish: pd.DataFrame, kinds: pd.DataFrame, line: Line | None
+) -> pd.DataFrame:
+    """Equation 8 takes the water out of a hydrated female.
+
+    Turned round, it supplies missing ovary-free weights, so that W and F describe the same fish.
+    """
+    from_line = (kinds.female & (fish.hydrated == "yes")) | (kinds.mature & (fish.hydrated == ""))
+    if line is None:
+        return fish.assign(weight_g=fish.weight_g.mask(from_line))
+    weight = fish.weight_g.mask(from_line, line.predict(fish.ovary_free_weight_g))
+    ovary_free = fish.ovary_free_weight_g.fillna((weight - line.intercept) / line.slope)
+    return fish.assign(weight_g=weight, ovary_free_weight_g=ovary_free)
+
+
+def _contributions(fish: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFrame:
+    """What each fish adds to its trawl's totals."""
+    weighed = kinds.mature & fish.weight_g.notna()
+    sexed_g = _fill_weights(fish.weight_g.where(kinds.sampled), fish).where(kinds.sexed, 0)
     if sexed_g.isna().any():
         raise InputError(f"column weight_g: no {fish.sex[sexed_g.isna()].iloc[0]} was weighed")
-    has_males = (sexed & ~female).any()
+    totals = {
+        "weighed": weighed,
+        "weight_g": fish.weight_g.where(weighed, 0),
+        "ovary_free_weight_g": fish.ovary_free_weight_g.where(weighed, 0),
+        "read": kinds.read,
+        "day0": kinds.read & (fish.spawning == "day0"),
+        "day1": kinds.read & fish.spawning.isin(["day1", "day2", "follicles"]),
+        "sexed": kinds.sexed,
+        "sexed_g": sexed_g,
+        "female_g": sexed_g.where(kinds.female, 0),
+    }
+    return pd.DataFrame(totals)
+
+
+def _with_own_batches(
+    totals: pd.DataFrame, power: PowerCurve, adults: pd.DataFrame
+) -> pd.DataFrame:
+    """A curve, unlike a line, has to be worked out for each female."""
+    weighed, ovary_free = totals.weighed, totals.ovary_free_weight_g
+    columns.refuse(adults, weighed & (ovary_free <= 0), "weight_g", "is too light to be mature")
+    eggs = np.where(weighed, power.predict(ovary_free.where(weighed)), 0)
+    return totals.assign(eggs=eggs, fecund=weighed)
+
+
+def _factors_given(totals: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[str, ...]:
+    has_males = (kinds.sexed & ~kinds.female).any()
     if not has_males and not partial:
         raise InputError(f"column sex: the random sample has no males, so no sex ratio. {BORROW}")
     gives = {
-        "weight": weighed.any(),
+        "weight": totals.weighed.any(),
         "sex_ratio": has_males,
-        "fecundity": counted.any(),
-        "spawning_fraction": read.any(),
+        "fecundity": kinds.counted.any(),
+        "spawning_fraction": kinds.read.any(),
     }
-    power = fit_power(fish[counted]) if fecundity == "power" and counted.any() else None
+    return tuple(name for name in FACTORS if gives[name] or not partial)
 
-    totals = {
-        "weighed": weighed,
-        "weight_g": weight.where(weighed, 0),
-        "ovary_free_weight_g": ovary_free.where(weighed, 0),
-        "read": read,
-        "day0": read & (fish.spawning == "day0"),
-        "day1": read & fish.spawning.isin(["day1", "day2", "follicles"]),
-        "sexed": sexed,
-        "sexed_g": sexed_g,
-        "female_g": sexed_g.where(female, 0),
-    }
-    if power is not None:
-        columns.refuse(adults, weighed & (ovary_free <= 0), "weight_g", "is too light to be mature")
-        totals |= {
-            "eggs": np.where(weighed, power.predict(ovary_free.where(weighed)), 0),
-            "fecund": weighed,
-        }
-    no_maturity = sampled & female & (fish.mature == "")
-    no_ovary_weight = weighed & fish.ovary_free_weight_g.isna() & (weight_line is not None)
-    stray_reading = sampled & ~mature & (fish.spawning != "")
+
+def _notes(
+    fish: pd.DataFrame, corrected: pd.DataFrame, kinds: pd.DataFrame, impossible: int
+) -> tuple[str, ...]:
+    unweighed = corrected.weight_g.isna()
+    unsexed = (fish["sample"] == "random") & ~kinds.sexed
+    no_maturity = kinds.sampled & kinds.female & (fish.mature == "")
+    filled_in = fish.ovary_free_weight_g.isna() & corrected.ovary_free_weight_g.notna()
+    stray_reading = kinds.sampled & ~kinds.mature & (fish.spawning != "")
     causes = {
         "fish with impossible weights or batches, which were left out": impossible,
-        "directed fish, used only in the regressions": ~sampled,
-        "fish of unknown sex, left out of R": random & ~sexed,
-        "sexed fish with no usable weight, given their sex's mean in R": sexed & weight.isna(),
+        "directed fish, used only in the regressions": ~kinds.sampled,
+        "fish of unknown sex, left out of R": unsexed,
+        "sexed fish with no usable weight, given their sex's mean in R": kinds.sexed & unweighed,
         "females of unknown maturity, used only in R": no_maturity,
-        "mature females with no usable weight, left out of W and F": mature & ~weighed,
-        "mature females given an ovary-free weight from their whole weight": no_ovary_weight,
-        "mature females with no ovary reading, left out of S": mature & ~read,
+        "mature females with no usable weight, left out of W and F": kinds.mature & unweighed,
+        "mature females given an ovary-free weight from their whole weight": kinds.mature
+        & filled_in,
+        "mature females with no ovary reading, left out of S": kinds.mature & ~kinds.read,
         "ovary readings of fish that are not mature females, ignored": stray_reading,
     }
-    return AdultSamples(
-        trawls=pd.DataFrame(totals).groupby(fish.trawl, sort=False).sum(),
-        fecundity_sample=fish.assign(weight_g=weight).loc[
-            counted, ["ovary_free_weight_g", "weight_g", "batch_fecundity"]
-        ],
-        weight_line=weight_line,
-        fecundity_line=fecundity_line,
-        notes=tuple(f"{cause}: {rows.sum()}" for cause, rows in causes.items() if rows.any()),
-        factors=tuple(name for name in FACTORS if gives[name] or not partial),
-        follicle_days=_follicle_days(fish.spawning[read], follicle_days),
-        fecundity_power=power,
-        fish=len(fish),
-        weight_sample=fish.loc[ordinary, ["ovary_free_weight_g", "weight_g"]].dropna(),
-        females=None
-        if power is None
-        else fish[["trawl"]].assign(ovary_free_weight_g=ovary_free)[weighed],
-    )
+    return tuple(f"{cause}: {np.sum(rows)}" for cause, rows in causes.items() if np.any(rows))
 
 
 def _follicle_days(readings: pd.Series, stated: float | None) -> float:
@@ -247,7 +300,7 @@ def _follicle_days(readings: pd.Series, stated: float | None) -> float:
     if stated is not None and stated != days:
         raise InputError(
             f"column spawning: these follicles are aged, so S is divided by {days:g} and not by "
-            f"{stated:g}. --follicle-days is only for those that are coded as follicles"
+            f"{stated:g}. State a duration (--follicle-days) only for those coded as follicles"
         )
     if day2:
         adult_doubts.about_follicles(day1, day2)

@@ -64,7 +64,8 @@ def about_follicles(day1: int, day2: int) -> None:
         warn(
             f"column spawning: {day1} females are day1 and {day2} are day2. S is the mean of the "
             f"two days, so it is too low unless {fewer} was read in full"
-            + (". If it was not, count only day1 (--code spawning:day2=no)" if day2 < day1 else "")
+            + ". If it was not, change day2 to no (--code spawning:day2=no)"
+            * (day2 < day1)
         )
 
 
@@ -74,7 +75,7 @@ def about_readings(readings: pd.Series) -> None:
         warn(
             "column spawning: no ovary is coded no. A blank means not read, so if the blanks are "
             "females that were read and had not spawned, S is far too high. Mark any "
-            "that were not read as NA, and then say so (--code spawning:blank=no)"
+            "that were not read as NA, and then fill the blanks with no (--code spawning:blank=no)"
         )
 
 

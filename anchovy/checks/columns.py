@@ -17,6 +17,8 @@ from anchovy.checks import arguments, headers, messages
 from anchovy.checks.arguments import FloatArray
 from anchovy.errors import InputError
 
+DECLARE = "make it a blank, or declare it (--missing)"
+
 
 def plain_name(text: str) -> str:
     """Lower case, with an underscore for any run of spaces and punctuation."""
@@ -100,8 +102,7 @@ def numbers(
     faults = {
         "not a finite number": ~blank & ~np.isfinite(values),
         "the value is missing, and a missing value is never a zero": blank & (not blank_ok),
-        "must not be negative. If it is a code for a missing value, declare it (--missing)": values
-        < 0,
+        f"must not be negative. If it is a code for a missing value, {DECLARE}": values < 0,
         "must be above 0": (values == 0) & (not zero_ok),
     }
     messages.refuse_all(partial(refuse, frame, bad, column, cause) for cause, bad in faults.items())

@@ -47,5 +47,5 @@ def holds_codes(header: str, name: str, codes: Collection[str]) -> None:
     if codes and not resembles(header.lower(), name):
         warn(
             f"column {header!r} was passed over, but holds {min(codes)!r}, as a column {name} "
-            f"does. If that is what it is, map it (--column {name}=HEADER)"
+            f"does. If that is what it is, rename it or map it (--column {name}=HEADER)"
         )

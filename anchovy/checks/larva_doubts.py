@@ -105,8 +105,8 @@ def _about_counts(header: str, values: FloatArray, larvae: pd.DataFrame) -> None
     if is_count and not is_serial and (is_tally or _falls(values, larvae)):
         warn(
             f"column {header!r} was passed over, and each row was taken as one larva. If it holds "
-            "the number of larvae, map it (--column larvae=HEADER). If it does not, say so "
-            "(--column larvae=)"
+            "the number of larvae, rename it to larvae, or map it (--column larvae=HEADER). If it "
+            "does not, remove it, or say so (--column larvae=)"
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from anchovy._keywords import with_keywords
 from anchovy.errors import AnchovyError, AnchovyWarning, InputError
 
 _ROWS_NAMED = 8
@@ -37,8 +38,9 @@ _collector: ContextVar[Callable[[Doubt], None] | None] = ContextVar("collector",
 def warn(message: str, category: type[Warning] = AnchovyWarning) -> None:
     """Issue a warning, under the labels that are in force. One that was collected has its own."""
     if not isinstance(doubt := message, Doubt):
-        doubt = Doubt(": ".join([*_labels.get(), message]))
-        doubt.category, doubt.labels, doubt.text = category, _labels.get(), message
+        labels, text = _labels.get(), with_keywords(message)
+        doubt = Doubt(": ".join([*labels, text]))
+        doubt.category, doubt.labels, doubt.text = category, labels, text
     if collect := _collector.get():
         return collect(doubt)
     # Python shows the line of the first caller outside the package.

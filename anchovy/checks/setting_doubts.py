@@ -92,9 +92,9 @@ def years_in(passed_over: Mapping[str, FloatArray], surveys: Sequence[np.ndarray
             if (each_survey.nunique() > 1).any():
                 warn(
                     f"column {header!r} was passed over, and holds years from {min(years):.0f} to "
-                    f"{max(years):.0f}, which are taken as one survey. If they are several, use "
-                    "--by year, with a column that holds only the year or the survey's name "
-                    "(--column year=HEADER)"
+                    f"{max(years):.0f}, which are taken as one survey. If they are several, fit "
+                    "each apart (--by year), with a column that holds only the year or the "
+                    "survey's name (--column year=HEADER)"
                 )
             found |= set(map(int, years))
     return found
@@ -138,9 +138,10 @@ def about_split_factor(
         return False
     name = "raising_factor" if values.max() > 1 else "fraction_sorted"
     code = " --code fraction_sorted:100=1" * is_percentage
+    rescale = "divide it by 100 and " * is_percentage
     advice = (
-        f"If the counts are of the part sorted, map it (--column {name}=HEADER{code}). "
-        f"If they are of the whole catch, say so (--column {name}=)"
+        f"If the counts are of the part sorted, {rescale}rename it to {name}; or map it (--column "
+        f"{name}=HEADER{code}). If they are of the whole catch, {denial(name, ())}"
     )
     if has_share:
         advice = (
@@ -174,8 +175,8 @@ def about_more_eggs(
         return
     if (link := stats.spearmanr(values, counted)).pvalue < 1e-4 and link.statistic > 0.5:
         advice = (
-            "map it (--column stage_unstaged=HEADER, once for each such column). If it holds a "
-            "stage, map it to that"
+            "add it to a column stage_unstaged, or map it (--column stage_unstaged=HEADER, once "
+            "for each such column). If it holds a stage, do the same with that"
             if is_wide
             else "give them in rows of the stage unstaged"
         )

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from anchovy.checks.arguments import FloatArray
+from anchovy.checks.columns import DECLARE
 from anchovy.checks.limits import LIMITS
 from anchovy.checks.messages import warn, where
 
@@ -52,7 +53,7 @@ def about_table(table: pd.DataFrame, numeric: Iterable[str], label: str | None) 
         values = floats(table, name)
         is_count = name in ("eggs", "eggs_m2") or name.startswith("stage")
         filled = _fills(values, is_count)
-        cause = "looks like a code for a missing value. If it is, declare it (--missing)"
+        cause = f"looks like a code for a missing value. If it is, {DECLARE}"
         flag(table, filled, name, cause)
         values = np.where(filled, np.nan, values)
         if (quantity := "eggs" if is_count else name) in GAPS:

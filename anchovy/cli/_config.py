@@ -8,18 +8,19 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from anchovy import readers
 from anchovy.cli import _options
 from anchovy.errors import InputError
+from anchovy.readers import _layouts
+from anchovy.readers._header import Layout
 
 _PATHS = ("eggs", "adults", "summary", "larvae", "development", "growth", "boundary", "out")
 # Each kind of file, under the option which shows that a command reads it.
 _LAYOUTS = {
-    "eggs": readers.EGGS,
-    "adults": readers.ADULTS,
-    "summary": readers.SUMMARY,
-    "growth": readers.MEASURED_LARVAE,
-    "hatch_age": readers.LARVAE,
+    "eggs": _layouts.EGGS,
+    "adults": _layouts.ADULTS,
+    "summary": _layouts.SUMMARY,
+    "growth": _layouts.MEASURED_LARVAE,
+    "hatch_age": _layouts.LARVAE,
 }
 
 
@@ -80,7 +81,7 @@ def as_toml(arguments: argparse.Namespace) -> str:
     )
 
 
-def _is_for(layouts: list[readers.Layout], entry: str) -> bool:
+def _is_for(layouts: list[Layout], entry: str) -> bool:
     name = entry.replace(":", "=").partition("=")[0].strip()
     return any(layout.knows(name) for layout in layouts)
 

@@ -22,8 +22,10 @@ from anchovy.checks.columns import plain_name
 from anchovy.cli import _options
 from anchovy.eggs import prepare_development
 from anchovy.errors import InputError
-from anchovy.readers import FileOptions
+from anchovy.readers import FileOptions, _layouts
+from anchovy.readers._files import read_boundary
 from anchovy.readers._header import Layout
+from anchovy.readers._summary import summary_values
 from anchovy.readers._table import read_table
 from anchovy.stats import Estimate
 from anchovy.survey import Summary
@@ -58,8 +60,8 @@ class Files:
                 raise InputError(
                     f"--code takes NAME:YOURS=OURS, such as sex:2=female; got {translation!r}"
                 )
-            kind = "eggs" if name in readers.EGG_CODES else "adults"
-            if kind not in layouts and not ("larvae" in layouts and name in readers.LARVA_CODES):
+            kind = "eggs" if name in _layouts.EGG_CODES else "adults"
+            if kind not in layouts and not ("larvae" in layouts and name in _layouts.LARVA_CODES):
                 raise InputError(f"--code {translation}: no file here has codes for {name}")
             self._codes.setdefault(name, {}).update(dict.fromkeys(yours.split("|"), ours))
 
@@ -69,7 +71,7 @@ class Files:
         return FileOptions(columns, {}, given.decimal, given.encoding, given.sheet, given.missing)
 
     def table(self, path: str, layout: Layout, options: FileOptions) -> pd.DataFrame:
-        with readers.naming(path):
+        with checks.labelled(path):
             return self.noted(read_table(Path(path), layout, options))
 
     def noted(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -79,10 +81,10 @@ class Files:
     def eggs(self) -> tuple[pd.DataFrame, EggOptions]:
         """The eggs' table, and the options that prepare it."""
         given = self.arguments
-        keep = [name for name in map(plain_name, self._by) if readers.EGGS.knows(name)]
+        keep = [name for name in map(plain_name, self._by) if _layouts.EGGS.knows(name)]
         keep += ["lon", "lat"] if given.boundary else []
         keep += ["tow_hour"] if given.spawning_hour is not None else []
-        codes = {name: codes for name, codes in self._codes.items() if name in readers.EGG_CODES}
+        codes = {name: codes for name, codes in self._codes.items() if name in _layouts.EGG_CODES}
         options = replace(self.options("eggs"), codes=codes, keep=keep, keep_if_present=self._by)
         rows = self.noted(readers.read_eggs(given.eggs, options))
         if given.spawning_hour is not None and "age_days" in self.read[-1]["columns_used"]:
@@ -94,11 +96,11 @@ class Files:
         development = boundary = None
         beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
         if given.development:
-            table = self.table(given.development, readers.DEVELOPMENT, beside)
-            with readers.naming(given.development):
+            table = self.table(given.development, _layouts.DEVELOPMENT, beside)
+            with checks.labelled(given.development):
                 development = prepare_development(table)
         if given.boundary:
-            boundary = self.noted(readers.read_boundary(given.boundary, beside))
+            boundary = self.noted(read_boundary(given.boundary, beside))
         return rows, EggOptions(
             min_age_days=given.min_age,
             max_age_days=given.max_age,
@@ -116,7 +118,7 @@ class Files:
         options = replace(
             self.options("adults"),
             codes={
-                name: codes for name, codes in self._codes.items() if name not in readers.EGG_CODES
+                name: codes for name, codes in self._codes.items() if name not in _layouts.EGG_CODES
             },
             sheet=given.adults_sheet,
             decimal=given.adults_decimal or given.decimal,
@@ -138,12 +140,12 @@ class Files:
         if given.summary is None:
             return None
         options = replace(self.options("summary"), sheet=None if given.eggs else given.sheet)
-        rows = self.table(given.summary, readers.SUMMARY, options)
-        with readers.naming(given.summary):
+        rows = self.table(given.summary, _layouts.SUMMARY, options)
+        with checks.labelled(given.summary):
             unused = map(plain_name, self.read[-1]["columns_passed_over"])
             for name in set(unused) & set(map(plain_name, self._by)):
                 checks.warn(f"column {name} was passed over: this summary serves every survey")
-            return readers.summary_values(rows)
+            return summary_values(rows)
 
 
 def analysed(given: argparse.Namespace, *, compare: bool = False) -> Analysis:
@@ -182,7 +184,7 @@ def _survey_files(arguments: argparse.Namespace) -> Files:
     if arguments.eggs is None and arguments.adults is None:
         _refuse(arguments, _options.add_code_options, "--eggs or --adults", but={"code"})
         _refuse(arguments, _options.add_series_options, "--eggs or --adults", but=set())
-    layouts = {"eggs": readers.EGGS, "adults": readers.ADULTS, "summary": readers.SUMMARY}
+    layouts = {"eggs": _layouts.EGGS, "adults": _layouts.ADULTS, "summary": _layouts.SUMMARY}
     return Files(arguments, {x: layouts[x] for x in layouts if getattr(arguments, x) is not None})
 
 

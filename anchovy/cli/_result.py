@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from anchovy.formatting import number
-from anchovy.readers import describe_reading
+from anchovy.readers._files import describe_reading
 from anchovy.stats import Estimate
 
 if TYPE_CHECKING:

@@ -20,6 +20,7 @@ from anchovy.errors import InputError
 from anchovy.formatting import number, spread
 from anchovy.larvae import LarvalMortality
 from anchovy.larvae.mortality import LarvalVariance
+from anchovy.readers import _layouts
 
 _NEED_GROWTH = ("length_cv", "variance", "by", "code", "skip_incomplete")
 _RANGES = {
@@ -61,7 +62,7 @@ def run(arguments: argparse.Namespace) -> str:
 
 
 def _from_tows(given: argparse.Namespace) -> str:
-    files = _inputs.Files(given, {"larvae": readers.MEASURED_LARVAE})
+    files = _inputs.Files(given, {"larvae": _layouts.MEASURED_LARVAE})
     larvae, growth = files.larvae()
     variance: LarvalVariance = given.variance or "jackknife"
     draws = given.draws if given.bayes else None
@@ -144,7 +145,7 @@ def _in_words(seen: dict[str, Any]) -> dict[str, str]:
 
 
 def _from_production(given: argparse.Namespace) -> str:
-    files = _inputs.Files(given, {"larvae": readers.LARVAE})
+    files = _inputs.Files(given, {"larvae": _layouts.LARVAE})
     rows = files.noted(readers.read_larvae(given.larvae, files.options("larvae")))
     draws = given.draws if given.bayes else None
     fit, sampled = analyse_production(rows, given.hatch_age, given.fit or "nls", draws, given.seed)

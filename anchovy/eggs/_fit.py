@@ -52,7 +52,7 @@ def fit_curve(surveys: Sequence[EggSamples], model: EggModel, given_z: Estimate 
     if given_z is None and all(samples.single_stage for samples in surveys):
         raise InputError(
             "each tow has a single stage, which cannot show how fast eggs die. Supply Z from other "
-            "surveys (--z, with --z-se); or give --z 0 for an index that allows for no deaths"
+            "surveys (--z, with --z-se); or a Z of 0, for an index that allows for no deaths"
         )
     if given_z is None and model == "mean" and (start.rows.tow_total(1) == 1).all():
         raise InputError("the mean of the tows finds Z within tows, and each has one age; supply Z")

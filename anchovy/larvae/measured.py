@@ -116,7 +116,7 @@ def _refuse(larvae: pd.DataFrame, used: tuple[str, ...], *, compare_rows: bool) 
     for name in of_a_tow if compare_rows else []:
         first = larvae.groupby("station")[name].transform("first")
         differs = larvae[name].notna() & first.notna() & (larvae[name] != first)
-        more = ". If it is a larva's weight, pass it over (--column weight=)" * (name == "weight")
+        more = ". If it is a larva's weight, remove it (--column weight=)" * (name == "weight")
         steps.append(partial(columns.refuse, larvae, differs, name, cause + more))
     checks.refuse_all(steps)
 

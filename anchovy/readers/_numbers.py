@@ -86,8 +86,8 @@ def _cause(text: str, decimal: str, column: str) -> str:
     if column in SPLITS:
         quarter = "1/4" if column == "fraction_sorted" else "4"
         return (
-            f"not a number. Say what each such code means, as in --code {column}:all=1, or "
-            f"--code {column}:1:4={quarter} if that is a quarter. If it means that the split was "
+            f"not a number. Say what each such code means (as in --code {column}:all=1, or "
+            f"--code {column}:1:4={quarter} if that is a quarter). If it means that the split was "
             "not recorded, declare it (--missing)"
         )
     if re.fullmatch(r"\d+[-/:]\d+([-/: T][\d:.]+)*(Z|[-+][\d:]+)?", text):

@@ -1,72 +1,23 @@
 """From a file to a frame of our columns, with a record of what was read."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from anchovy import checks
-from anchovy._tows.times import CLOCK_TIME, tow_hours, years_named
+from anchovy._tows.times import CLOCK_TIME, years_named
 from anchovy.checks import FloatArray, headers, setting_doubts, tables
-from anchovy.checks.columns import numbers, plain_name, refuse
-from anchovy.checks.part_doubts import SPLITS
+from anchovy.checks.columns import plain_name, refuse
 from anchovy.errors import InputError
 from anchovy.readers._header import NO_UNIT, Header, Layout, as_text, find_header, unit_fits
-from anchovy.readers._numbers import MISSING, is_number, parse_numbers, readable
-from anchovy.readers._sheets import Cell, Row, Unusable, read_bytes, text_sheets
+from anchovy.readers._numbers import MISSING, is_number, readable
+from anchovy.readers._options import FileOptions
+from anchovy.readers._sheets import Cell, Row, Sheet, Unusable, read_bytes, text_sheets
+from anchovy.readers._values import Raw, as_share, to_frame
 from anchovy.readers._workbook import worksheets
-
-#: The columns that may hold percentages.
-SHARES = ("fraction_sorted", "sex_ratio", "spawning_fraction")
-_SHARE = re.compile(r"(\d+) ?/ ?([1-9]\d*)")
-_PERCENTAGE = re.compile(r"(\d+(?:[.,]\d+)?) ?%")
-
-
-@dataclass(frozen=True)
-class FileOptions:
-    """How to read a file that does not follow the template.
-
-    Attributes
-    ----------
-    columns
-        The file's header for each of our names, as in ``{"eggs": "Count"}``. Several headers may
-        make up one name: ``{"trawl": ["Country", "Haul"]}``; for ``tow_hour`` they are the hours
-        and the minutes, and for a stage they are added up. An empty list passes over a column that
-        has one of our names.
-    codes
-        Our code for each of the file's, by column, as in ``{"sex": {"1": "male", "2": "female"}}``.
-        A code mapped to ``""`` is read as not recorded. ``{"stage": {"5": "1"}}`` merges stages.
-        ``{"fraction_sorted": {"blank": "1"}}`` says that a blank is a whole catch,
-        ``{"fraction_sorted": {"100": "1"}}`` that the shares are percentages,
-        ``{"fraction_sorted": {"all": "1", "1:4": "1/4"}}`` what other codes mean, and
-        ``{"eggs": {"blank": "0"}}`` (or ``"larvae"``) that a blank count is 0.
-    decimal
-        ``"."`` or ``","``. Needed only when the numbers themselves leave it open.
-    encoding
-        Needed only to match accented headers in a file that is neither Unicode nor Windows-1252.
-    sheet
-        Needed only when several worksheets have the columns.
-    missing
-        The file's codes for a missing value, such as ``[-9, "ND"]``. They do not apply to the
-        names of tows and trawls, nor to a value that ``codes`` translates.
-    keep
-        Other columns to read, such as the one that names each survey of a series.
-    keep_if_present
-        The same, for columns that the file may lack.
-    """
-
-    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
-    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    missing: Sequence[str | float] = ()
-    keep: Sequence[str] = ()
-    keep_if_present: Sequence[str] = ()
 
 
 def read_table(
@@ -77,70 +28,23 @@ def read_table(
     ``attrs["read"]`` records what was read, and what was passed over. The values of the
     numeric columns that were passed over go into ``passed_over``, by header.
     """
-    keep = [plain_name(name) for name in options.keep]
-    wanted = [plain_name(name) for name in options.keep_if_present]
-    for name in options.columns:
-        if not layout.is_count(name):
-            checks.one_of("a column to map", name, [*layout.names, *keep, *wanted])
-    if options.decimal is not None:
-        checks.one_of("decimal", options.decimal, [".", ","])
-    mapped = {name: [name] for name in keep} | {
-        name: [headers]
-        if isinstance(headers, str)
-        else list({plain_name(x): x for x in headers}.values())
-        for name, headers in options.columns.items()
-    }
-    content = read_bytes(path)
-    is_workbook = content.startswith(b"PK\x03\x04")
-    sheets = worksheets(content) if is_workbook else text_sheets(content, options.encoding)
-    # Such a column may be mapped for the sake of another file, and have our name in this one.
-    ways = {x: [mapped.pop(x, []), [x]] for x in wanted if x not in keep and not layout.knows(x)}
-    header = _with_band(find_header(sheets, layout, mapped, options.sheet), layout)
-    plain = [plain_name(cell) for cell in header.cells]
-    for name in ways:
-        for way in (x for x in reversed(ways[name]) if x and set(map(plain_name, x)) <= set(plain)):
-            header.positions[name], mapped[name] = [plain.index(plain_name(x)) for x in way], way
+    sheets, is_workbook = _sheets(path, options.encoding)
+    header, mapped = _header(sheets, layout, options)
     rows, left_out = _body(header, layout)
     index = pd.Index([line for line, _ in rows], name="row" if is_workbook else "line")
     raw = {name: _cells(header, rows, name, layout) for name in header.positions}
-
-    # The first set of columns that is there, and has something in each that tells it apart.
-    whole = [way for way in layout.ways([*raw]) if set(way) <= raw.keys()]
-    empty = {name for name in raw if all(as_text(x).lower() in MISSING for x in raw[name][0])}
-    chosen = min(whole, key=lambda way: len(empty & set(way)))
-    more = [name for key in chosen for name in layout.partial.get(key, ())]
-    used = [name for name in raw if name in {*chosen, *more, *layout.optional, *mapped}]
-    if "ovary_free_weight_g" in set(used) - empty and "ovary_weight_g" not in mapped:
-        used = [name for name in used if name != "ovary_weight_g"]
-    for name in used:
-        if len(raw[name]) > len(mapped.get(name, [name])):
-            raise InputError(f"column {name} appears more than once")
-        for cells in raw[name]:
-            for cause in {cell for cell in cells if isinstance(cell, Unusable)}:
-                blanks = pd.DataFrame({name: None}, index)
-                refuse(blanks, [cell is cause for cell in cells], name, cause)
+    used, optional = _columns_to_use(raw, layout, mapped)
+    _refuse_unusable({name: raw[name] for name in used}, index, mapped)
 
     taken = {position for name in used for position in header.positions[name]}
     _about_rows(header, rows, taken)
-    frame = _frame(raw, index, used, layout, options, header.sheet.delimiter)
-    unused = [cell for position, cell in enumerate(header.cells) if cell and position not in taken]
-    for position, cell in enumerate(header.cells):
-        if cell and position not in taken and passed_over is not None:
-            column = [cells[position] for _, cells in rows]
-            if (values := _as_numbers(column)) is not None:
-                passed_over[cell] = values
-            for name in layout.known_by_words.keys() - {*used, *mapped}:
-                words = {plain_name(as_text(x)) for x in set(column)}
-                headers.holds_codes(cell, name, words & set(layout.known_by_words[name]))
+    frame = to_frame(raw, index, used, layout, options, header.sheet.delimiter)
+    unused = {place: cell for place, cell in enumerate(header.cells) if cell and place not in taken}
+    if passed_over is not None:
+        passed_over |= _unused_values(unused, rows, layout, {*used, *mapped})
     for name in set(options.columns) & set(used):
         setting_doubts.about_mapped_unit(name, header.cells[header.positions[name][0]])
-    over = [cell for cell in header.above if cell and len(list(filter(None, header.above))) > 1]
-    absent = {*layout.optional, *more} - {*used, *mapped}
-    if "raising_factor" in {*used, *mapped}:
-        absent.discard("fraction_sorted")
-    headers.passed_over(
-        {cell: plain_name(cell) for cell in unused + over if plain_name(cell)}, absent
-    )
+    _about_headers([*unused.values()], header.above, optional, {*used, *mapped})
     frame.attrs["read"] = {
         "file": str(path),
         "sheet": header.sheet.name or None,
@@ -149,17 +53,97 @@ def read_table(
             name: " + ".join(header.cells[position] for position in header.positions[name])
             for name in used
         },
-        "columns_passed_over": unused,
+        "columns_passed_over": list(unused.values()),
         "sheets_passed_over": [x.name for x in sheets if x.name and x is not header.sheet],
         "rows_left_out": left_out,
     }
     return frame
 
 
+def _sheets(path: Path, encoding: str | None) -> tuple[list[Sheet], bool]:
+    """The file's sheets, and whether it is a workbook."""
+    content = read_bytes(path)
+    is_workbook = content.startswith(b"PK\x03\x04")
+    return worksheets(content) if is_workbook else text_sheets(content, encoding), is_workbook
+
+
+def _header(
+    sheets: list[Sheet], layout: Layout, options: FileOptions
+) -> tuple[Header, dict[str, list[str]]]:
+    """The header, and the file's headers for each name that the user asked for."""
+    keep = [plain_name(name) for name in options.keep]
+    wanted = [plain_name(name) for name in options.keep_if_present]
+    for name in options.columns:
+        if not layout.is_count(name):
+            checks.one_of("a column to map", name, [*layout.names, *keep, *wanted])
+    mapped = {name: [name] for name in keep} | {
+        name: [headers]
+        if isinstance(headers, str)
+        else list({plain_name(x): x for x in headers}.values())
+        for name, headers in options.columns.items()
+    }
+    # Such a column may be mapped for the sake of another file, and have our name in this one.
+    ways = {x: [mapped.pop(x, []), [x]] for x in wanted if x not in keep and not layout.knows(x)}
+    header = _with_band(find_header(sheets, layout, mapped, options.sheet), layout)
+    plain = [plain_name(cell) for cell in header.cells]
+    for name in ways:
+        for way in (x for x in reversed(ways[name]) if x and set(map(plain_name, x)) <= set(plain)):
+            header.positions[name], mapped[name] = [plain.index(plain_name(x)) for x in way], way
+    return header, mapped
+
+
+def _columns_to_use(
+    raw: Raw, layout: Layout, mapped: Collection[str]
+) -> tuple[list[str], set[str]]:
+    """The names to use, and those that are optional beside them."""
+    # The first set of columns that is there, and has something in each that tells it apart.
+    whole = [way for way in layout.ways([*raw]) if set(way) <= raw.keys()]
+    empty = {name for name in raw if all(as_text(x).lower() in MISSING for x in raw[name][0])}
+    chosen = min(whole, key=lambda way: len(empty & set(way)))
+    optional = {*layout.optional, *(x for key in chosen for x in layout.partial.get(key, ()))}
+    used = [name for name in raw if name in {*chosen, *optional, *mapped}]
+    if "ovary_free_weight_g" in set(used) - empty and "ovary_weight_g" not in mapped:
+        used = [name for name in used if name != "ovary_weight_g"]
+    return used, optional
+
+
+def _refuse_unusable(raw: Raw, index: pd.Index, mapped: Mapping[str, list[str]]) -> None:
+    for name, columns in raw.items():
+        if len(columns) > len(mapped.get(name, [name])):
+            raise InputError(f"column {name} appears more than once")
+        for cells in columns:
+            for cause in {cell for cell in cells if isinstance(cell, Unusable)}:
+                blanks = pd.DataFrame({name: None}, index)
+                refuse(blanks, [cell is cause for cell in cells], name, cause)
+
+
+def _unused_values(
+    unused: Mapping[int, str], rows: list[Row], layout: Layout, given: set[str]
+) -> dict[str, FloatArray]:
+    """The numeric columns that are passed over, by header. One that holds our codes is doubted."""
+    numeric = {}
+    for position, header in unused.items():
+        column = [cells[position] for _, cells in rows]
+        if (values := _as_numbers(column)) is not None:
+            numeric[header] = values
+        for name in layout.known_by_words.keys() - given:
+            words = {plain_name(as_text(x)) for x in set(column)}
+            headers.holds_codes(header, name, words & set(layout.known_by_words[name]))
+    return numeric
+
+
+def _about_headers(
+    unused: list[str], above: list[str], optional: set[str], given: set[str]
+) -> None:
+    over = [cell for cell in above if cell and len(list(filter(None, above))) > 1]
+    absent = optional - given - ({"fraction_sorted"} if "raising_factor" in given else set())
+    headers.passed_over({x: plain_name(x) for x in unused + over if plain_name(x)}, absent)
+
+
 def _as_numbers(column: list[Cell]) -> FloatArray | None:
     """What the checks can use of a column that is passed over: numbers, shares, or years."""
     shares = [
-        _share(re.sub(r"^1 ?: ?(?=[1-9]\d*$)", "1/", x) if isinstance(x, str) else x)
+        as_share(re.sub(r"^1 ?: ?(?=[1-9]\d*$)", "1/", x) if isinstance(x, str) else x)
         for x in column
     ]
     words = {
@@ -270,82 +254,6 @@ def _cells(header: Header, rows: list[Row], name: str, layout: Layout) -> list[l
     return columns
 
 
-def _frame(
-    raw: Mapping[str, list[list[Cell]]],
-    index: pd.Index,
-    used: Sequence[str],
-    layout: Layout,
-    options: FileOptions,
-    delimiter: str,
-) -> pd.DataFrame:
-    codes = [options.missing] if isinstance(options.missing, str | int | float) else options.missing
-    declared = {_code(code) for code in codes}
-    text: dict[str, Any] = {}
-    numeric = pd.DataFrame(index=index)
-    added_to: dict[str, str] = {}
-    for name, columns in raw.items():
-        is_name = name in ("station", "trawl") or not layout.knows(name)
-        if declared and not is_name:
-            absent = declared - set(map(_code, options.codes.get(name, {})))
-            columns = [["NA" if _code(x) in absent else x for x in cells] for cells in columns]
-        if name in layout.text or is_name:
-            if "blank" in options.codes.get(name, {}):
-                columns = [["blank" if x == "" else x for x in cells] for cells in columns]
-            text[name] = [_joined(parts) for parts in zip(*columns, strict=True)]
-            continue
-        if layout.is_count(name):
-            blank = options.codes.get("eggs", {}).get("blank", "")
-            for place, cells in enumerate(columns):
-                part = f"{name} ({place + 1})" if place else name
-                cells = [str(blank) if cell == "" else cell for cell in cells]
-                numeric[part] = pd.Series(cells, index, dtype=object)
-                added_to |= {part: name} if place and name in used else {}
-            continue
-        if len(columns) > 1 + (name == "tow_hour") and name in used:
-            raise InputError(f"column {name} is a number, so it must come from one column")
-        cells = columns[0]
-        if name == "tow_hour":
-            parts = [["" if as_text(x).lower() in MISSING else x for x in part] for part in columns]
-            cells = tow_hours(parts, used=name in used)
-        if name in {*SHARES, *SPLITS} and name in options.codes:
-            cells = _decoded(cells, name, options.codes[name])
-        blank = options.codes.get(name, {}).get("blank", "")
-        cells = [str(blank) if cell == "" else cell for cell in cells]
-        if name in SHARES:
-            cells = [_share(cell) for cell in cells]
-        numeric[name] = pd.Series(cells, index, dtype=object)
-        if name in layout.blank_means_exact and name in used:
-            unknown = [cell != "" and str(cell).lower() in MISSING for cell in cells]
-            refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
-
-    counts = [raw[name][0] for name in used if layout.is_count(name)]
-    unfilled = sum(all(cell == "" for cell in row) for row in zip(*counts, strict=True))
-    if unfilled and "eggs" in options.codes:
-        checks.warn(
-            f"{unfilled} tows are blank in every stage, and were taken as empty. Mark any that was "
-            "not sorted as NA, or P0 is too low"
-        )
-    frame = pd.DataFrame(text, index)
-    parse = partial(parse_numbers, numeric.filter([*used, *added_to]), options.decimal, delimiter)
-    try:
-        values, mark = parse()
-    except InputError:
-        with checks.collected():
-            rest = frame.join(readable(numeric.filter(used)))
-            checks.refuse_all([parse, partial(layout.more_problems, rest)])
-        raise
-    for name in numeric.columns.difference(values.columns):
-        # A column that is not used must not stop the reading.
-        try:
-            values[name] = parse_numbers(numeric[[name]], mark, delimiter)[0][name]
-        except InputError:
-            values[name] = numeric[name]
-    for part, name in added_to.items():
-        values[name] = sum(numbers(values, x, zero_ok=True, blank_ok=True) for x in (name, part))
-    order = [name for name in [*layout.names, *raw] if name in raw]
-    return frame.join(values)[list(dict.fromkeys(order))]
-
-
 def _about_rows(header: Header, rows: list[Row], taken: set[int]) -> None:
     """Rows that a spreadsheet hides, and rows of totals. ``taken`` are the columns in use."""
     cells_at = dict(rows)
@@ -372,51 +280,3 @@ def _about_rows(header: Header, rows: list[Row], taken: set[int]) -> None:
             raise InputError(message)
         if len(as_text(label).split()) <= 3:
             checks.warn(f"{message}, if it is one")
-
-
-def _code(cell: Cell) -> str:
-    """One spelling for -9, "-9.0" and "-9,00"."""
-    text = as_text(cell).strip().lower().replace("−", "-")
-    try:
-        return f"{float(text.replace(',', '.')):.15g}"
-    except ValueError:
-        return text
-
-
-def _joined(parts: Sequence[Cell]) -> str | None:
-    texts = [as_text(part) for part in parts]
-    return None if any(text.lower() in MISSING for text in texts) else " / ".join(texts)
-
-
-def _share(cell: Cell) -> Cell:
-    """A share that is written as 1/4, or as 25%."""
-    if isinstance(cell, str) and (parts := _SHARE.fullmatch(cell)):
-        return int(parts[1]) / int(parts[2])
-    if isinstance(cell, str) and (parts := _PERCENTAGE.fullmatch(cell)):
-        return float(parts[1].replace(",", ".")) / 100
-    return cell
-
-
-def _decoded(cells: list[Cell], name: str, codes: Mapping[str, str]) -> list[Cell]:
-    """A column of shares or factors. What a code is given to mean is never a percentage."""
-    meaning = {_code(x): str(ours) for x, ours in codes.items() if x != "100"}
-    rest = ["" if _code(x) in meaning else x for x in cells]
-    rest = _as_percentages(rest, name) if "100" in codes else rest
-    return [meaning.get(_code(x), other) for x, other in zip(cells, rest, strict=True)]
-
-
-def _as_percentages(cells: list[Cell], name: str) -> list[Cell]:
-    marked = [f"{as_text(x)}%" if is_number(as_text(x)) else x for x in cells]
-    shares = [x for x in map(_share, marked) if isinstance(x, float) and x > 0]
-    tiny = sum(x <= 0.01 for x in shares)
-    if tiny == len(shares):
-        raise InputError(
-            f"column {name}: no value is above 1, so these are not percentages. Leave out "
-            f"--code {name}:100=1"
-        )
-    if tiny:
-        checks.warn(
-            f"column {name}: {tiny} values are 1 or less, and were read as 1% or less. If they "
-            "are fractions among percentages, the result is far off: use one form throughout"
-        )
-    return marked

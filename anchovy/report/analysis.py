@@ -23,6 +23,8 @@ from anchovy.analysis import (
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.errors import InputError
 from anchovy.formatting import markdown_table, spelt
+from anchovy.readers._files import read_boundary
+from anchovy.readers._summary import summary_values
 from anchovy.stats import Estimate
 from anchovy.survey import Summary
 
@@ -109,7 +111,7 @@ def analyse_survey(
     command = _call(eggs, adults, given)
     with checks.replayed() as messages:
         development = _opened(egg_options.pop("development", None), readers.read_development)
-        boundary = _opened(egg_options.pop("boundary", None), readers.read_boundary)
+        boundary = _opened(egg_options.pop("boundary", None), read_boundary)
         skip_incomplete = egg_options.get("skip_incomplete", False)
         request = Request(
             EggOptions(development=development, boundary=boundary, **egg_options),
@@ -143,7 +145,7 @@ def _tables(
         ),
     )
     if isinstance(summary, pd.DataFrame):
-        summary = readers.summary_values(summary)
+        summary = summary_values(summary)
     records = [getattr(frame, "attrs", {}).get("read") for frame in frames]
     return Tables(
         *frames,

@@ -20,7 +20,7 @@ from anchovy.eggs.description import in_words, understood
 from anchovy.formatting import number, spelt
 from anchovy.papers import load_table
 from anchovy.plotting import mark_simulated, use_style
-from anchovy.readers import describe_reading
+from anchovy.readers._files import describe_reading
 from anchovy.report import figures
 
 _FEW_TOWS = 100

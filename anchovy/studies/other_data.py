@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from anchovy.checks import columns
+from anchovy.checks import columns, labelled
 from anchovy.errors import AnchovyError, InputError
 from anchovy.papers import data_path, load_land, load_table
-from anchovy.readers import naming
 from anchovy.space import equal_area_projection
 
 __all__ = ["distance_means", "monthly_means"]
@@ -67,7 +66,7 @@ def _means(rows: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
 def _series(records: Path, table: str) -> dict[str, pd.DataFrame]:
     selected = {}
     for series in load_table("other_data", "series").query("table == @table").itertuples():
-        with naming(records / series.file):
+        with labelled(records / series.file):
             try:
                 rows = _dated(pd.read_csv(records / series.file))
                 rows = rows[rows.year.between(series.first_year, series.last_year)]

@@ -1,0 +1,64 @@
+"""What a message tells someone in Python: the keyword for a flag, or for a mistaken keyword."""
+
+import difflib
+import functools
+import inspect
+import re
+from collections.abc import Callable, Collection
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+#: A remedy gives its flag in brackets, after its words. This is the same remedy in Python.
+KEYWORDS = {
+    "--adults-sheet": "FileOptions(sheet=)",
+    "--adults-survey": "adults_survey=",
+    "--area-km2": "area_m2=, in m²",
+    "--bayes": "analyse_survey(bayes=)",
+    "--by": "analyse_survey(by=)",
+    "--code": "FileOptions(codes=)",
+    "--column": "FileOptions(columns=)",
+    "--decimal": "FileOptions(decimal=)",
+    "--development": "development=",
+    "--follicle-days": "follicle_days=",
+    "--length-cv": "length_cv=",
+    "--max-age": "max_age_days=",
+    "--min-age": "min_age_days=",
+    "--missing": "FileOptions(missing=)",
+    "--model": "model=",
+    "--sheet": "FileOptions(sheet=)",
+    "--skip-incomplete": "skip_incomplete=",
+    "--spawning-hour": "spawning_hour=",
+    "--summary": "summary=",
+    "--z": "z_per_day=",
+    "--z-se": "Estimate(z, se=)",
+}
+
+
+def with_keywords(message: str) -> str:
+    """The message, and then the keyword for each flag in its brackets that has none yet."""
+    flags = re.findall(r"--[\w-]+", " ".join(re.findall(r"\(.*?\)", message)))
+    pairs = [f"{x} is {KEYWORDS[x]}" for x in dict.fromkeys(flags) if x in KEYWORDS]
+    lacking = "; ".join(pair for pair in pairs if pair not in message)
+    return f"{message} [in Python, {lacking}]" if lacking else message
+
+
+def names_its_keywords(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """An unknown keyword raises a ``TypeError`` that names the likely one."""
+    known = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        refuse_unknown(function.__name__, kwargs, known)
+        return function(*args, **kwargs)
+
+    return checked
+
+
+def refuse_unknown(function: str, given: Collection[str], known: list[str]) -> None:
+    for name in (x for x in given if x not in known):
+        alike = [x for x in known if f"_{name.lower()}_" in f"_{x}_"]
+        alike = alike or difflib.get_close_matches(name, known, 1)
+        guess = f" Is it {' or '.join(alike)}? A name gives its unit." * bool(alike)
+        raise TypeError(f"{function} has no keyword {name}.{guess} It takes {', '.join(known)}")

@@ -1,0 +1,95 @@
+"""The columns of each kind of file."""
+
+from anchovy.adults import by_trawl, fish_table
+from anchovy.checks.part_doubts import SPLITS
+from anchovy.eggs import tows
+from anchovy.larvae import classes, measured
+from anchovy.readers._header import Layout
+
+_EGG_TEXT = ["station", "stage", "stratum"]
+EGGS = Layout(
+    text=_EGG_TEXT,
+    numeric=[name for name in tows.COLUMNS if name not in _EGG_TEXT],
+    required=[["station", *ages, *catch] for ages in tows.AGES for catch in tows.CATCHES],
+    optional=["fraction_sorted", "raising_factor", "weight", "stratum"],
+    never_merged=["eggs", "eggs_m2", "age_days", "day_class"],
+    pattern=tows.WIDE,
+    pattern_replaces=["stage", "eggs"],
+    more_problems=lambda eggs: tows.refuse_bad_values(tows.as_tows(eggs), by_the_clock=False),
+)
+#: What a user may say that a blank means.
+BLANK_MEANS = {
+    "fraction_sorted": "1",
+    "raising_factor": "1",
+    "eggs": "0",
+    "larvae": "0",
+    "length_mm": "0",
+}
+EGG_CODES = ("stage", "eggs", *SPLITS)
+LARVA_CODES = ("larvae", "length_mm", *SPLITS)
+_ALONE = "put the table in a file of its own"
+DEVELOPMENT = Layout(
+    ["stage"],
+    ["temperature_c", "end_hours"],
+    [["stage", "temperature_c", "end_hours"]],
+    advice=dict.fromkeys(
+        ["stage", "temperature_c", "end_hours"],
+        "Rename this file's headers to stage, temperature_c and end_hours",
+    ),
+    sheet_advice=_ALONE,
+)
+BOUNDARY = Layout(
+    [],
+    ["lon", "lat"],
+    [["lon", "lat"]],
+    advice=dict.fromkeys(["lon", "lat"], "Rename this file's headers to lon and lat"),
+    sheet_advice=_ALONE,
+)
+_FISH = ["trawl", "sex", "mature", "hydrated", "spawning", "weight_g", "batch_fecundity"]
+_MEASURES = ["weight_g", "ovary_free_weight_g", "ovary_weight_g", "batch_fecundity"]
+ADULTS = Layout(
+    text=["trawl", "sex", "mature", "hydrated", "spawning", "sample"],
+    numeric=[*_MEASURES, "females", "sample_weight_g", "sex_ratio", "spawning_fraction"],
+    required=[
+        [*_FISH, "ovary_free_weight_g"],
+        [*_FISH, "ovary_weight_g"],
+        ["trawl", "sex", "mature", "hydrated", "weight_g"],
+        ["trawl", "females"],
+    ],
+    optional=["sample"],
+    partial={"sex": ["spawning", *_MEASURES], "females": by_trawl.COLUMNS},
+    never_merged=_MEASURES,
+    known_by_words={"sample": ["directed", "extra"]},
+    sheet_advice="name one (--adults-sheet)",
+    more_problems=fish_table.refuse_bad_numbers,
+)
+LARVAE = Layout(
+    [], ["age_days", "production"], [["age_days", "production"]], never_merged=["production"]
+)
+MEASURED_LARVAE = Layout(
+    text=["station"],
+    numeric=measured.COLUMNS[1:],
+    required=[["station", "length_mm", *effort] for effort in measured.EFFORTS],
+    optional=measured.OPTIONAL,
+    never_merged=["larvae", "length_mm"],
+    more_problems=measured.refuse_bad_values,
+)
+GROWTH = Layout(
+    text=[],
+    numeric=classes.GROWTH_COLUMNS,
+    required=[["length_mm", "age_days"]],
+    optional=["retention"],
+    advice=dict.fromkeys(
+        ["length_mm", "age_days"], "Rename this file's headers to length_mm and age_days"
+    ),
+    sheet_advice=_ALONE,
+)
+ERRORS = ["variance", "se", "cv"]
+SUMMARY = Layout(
+    ["parameter"],
+    ["estimate", *ERRORS],
+    [["parameter", "estimate", name] for name in ERRORS],
+    blank_means_exact=ERRORS,
+    optional=ERRORS,
+    advice={"variance": "Name the column of errors for what it holds: variance, se or cv"},
+)
