@@ -2,6 +2,9 @@
 
 The names here analyse a survey. The rest of the science is in ``eggs``, ``adults``, ``larvae`` and
 ``biomass``. Only ``bayes`` loads PyMC, and only ``plotting`` loads Matplotlib.
+
+The examples run after ``from anchovy import *``, in a folder made by ``anchovy template``. Files
+named ``simulated_`` hold no real fish.
 """
 
 from anchovy._moved import keep_old_paths

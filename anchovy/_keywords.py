@@ -9,6 +9,7 @@ from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+_taken: dict[str, list[str]] = {}
 
 #: A remedy gives its flag in brackets, after its words. This is the same remedy in Python.
 KEYWORDS = {
@@ -46,19 +47,26 @@ def with_keywords(message: str) -> str:
 
 def names_its_keywords(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """An unknown keyword raises a ``TypeError`` that names the likely one."""
-    known = list(inspect.signature(function).parameters)
+    _taken[function.__qualname__] = known = keywords_of(function)
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        refuse_unknown(function.__name__, kwargs, known)
+        refuse_unknown(function.__qualname__.removesuffix(".__init__"), kwargs, known)
         return function(*args, **kwargs)
 
     return checked
+
+
+def keywords_of(*functions: Callable) -> list[str]:
+    each = (x for function in functions for x in inspect.signature(function).parameters.values())
+    return list({x.name: x for x in each if x.kind != x.VAR_KEYWORD and x.name != "self"})
 
 
 def refuse_unknown(function: str, given: Collection[str], known: list[str]) -> None:
     for name in (x for x in given if x not in known):
         alike = [x for x in known if f"_{name.lower()}_" in f"_{x}_"]
         alike = alike or difflib.get_close_matches(name, known, 1)
-        guess = f" Is it {' or '.join(alike)}? A name gives its unit." * bool(alike)
-        raise TypeError(f"{function} has no keyword {name}.{guess} It takes {', '.join(known)}")
+        hint = f" Is it {' or '.join(alike)}? Mind any unit in that name." * bool(alike)
+        if owners := [x for x in _taken if name in _taken[x] and not alike and "." not in x]:
+            hint = f" It belongs to {' or '.join(owners)}."
+        raise TypeError(f"{function} has no keyword {name}.{hint} It takes {', '.join(known)}")

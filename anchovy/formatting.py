@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
+from typing import Any
 
 __all__ = ["like_printed", "number"]
 
@@ -48,6 +49,15 @@ def markdown_table(
     rule = [":--", *["--:"] * (len(header) - 1)]
     lines = [f"| {' | '.join(cells)} |" for cells in [header, rule, *body]]
     return "\n".join([*lines, "", *(f"- {note}" for note in notes)])
+
+
+def as_plain_text(result: Any) -> str:
+    """A result's ``repr``: the table that a notebook shows, with its columns lined up."""
+    lines = result._repr_markdown_().replace("**", "").strip().splitlines()
+    rows = [x[2:-2].split(" | ") for x in lines if x.startswith("| ") and ":--" not in x]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return "\n".join(table + [x for x in lines if x and not x.startswith("| ")])
 
 
 def _typeset(decimal: Decimal) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy._tows.doubts import doubt_area
 from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, bootstrap_adults
 from anchovy.adults.by_trawl import TOTALS
@@ -44,6 +45,7 @@ class Factors:
         return spawning_biomass(**self.estimates, covariances=self.covariances)
 
 
+@names_its_keywords
 def survey_biomass(
     eggs: EggProduction | None,
     adults: AdultParameters | None,
@@ -57,6 +59,11 @@ def survey_biomass(
     factors that the other arguments do not, such as adults from another year. If it has
     both weight and fecundity, and the adults lack either, it supplies both. Factors from different
     sources are taken as independent.
+
+    The equation is that of :func:`~anchovy.biomass.spawning_biomass`.
+
+    >>> round(survey_biomass(None, None, summary=read_summary("summary_1982.csv")).value, -3)
+    377000.0
     """
     return gather_factors(eggs, adults, area_m2, summary).biomass()
 
@@ -119,6 +126,7 @@ def survey_area_m2(eggs: EggSamples | None, stated_m2: float | None) -> float | 
     return stated_m2 or implied_m2
 
 
+@names_its_keywords
 def bootstrap_survey(
     eggs: EggSamples | None,
     adults: AdultSamples | None,
@@ -136,6 +144,10 @@ def bootstrap_survey(
     The options are those of :func:`~anchovy.eggs.bootstrap_eggs` and
     :func:`~anchovy.adults.bootstrap_adults`. The factors that come from a ``summary`` are drawn
     from a log-normal with their estimates and covariances.
+
+    >>> eggs, fish = read_eggs("simulated_eggs.csv"), read_adults("simulated_adults.csv")
+    >>> bootstrap_survey(eggs, fish, area_m2=2.5e10, replicates=200, seed=1).biomass_t.size
+    200
     """
     resampling.check_replicates(replicates)
     rng = np.random.default_rng(seed)

@@ -37,9 +37,9 @@ def _refuse_bad_shares(tows: pd.DataFrame) -> None:
     share = columns.numbers(tows, "fraction_sorted", zero_ok=True)
     cause = (
         "must be at most 1, and above 0. If 100 is a whole catch, a percentage must be divided by "
-        "100 (--code fraction_sorted:100=1). If 1 is a whole catch and 4 a quarter, rename it to "
-        "raising_factor (--column raising_factor=HEADER). If the values count halvings, translate "
-        "every one (--code fraction_sorted:0=1 --code fraction_sorted:1=1/2, and so on)"
+        "100 (--code fraction_sorted:100=1). If 1 is a whole catch and 4 a quarter, it is a "
+        "raising_factor: rename it (--column raising_factor=HEADER). If the values count halvings, "
+        "translate every one (--code fraction_sorted:0=1 --code fraction_sorted:1=1/2, and so on)"
     )
     columns.refuse(tows, (share > 1) | (share == 0), "fraction_sorted", cause)
 

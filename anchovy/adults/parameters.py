@@ -7,11 +7,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from anchovy._keywords import names_its_keywords
 from anchovy.adults.by_trawl import TOTALS
 from anchovy.adults.fecundity import Line, solve_power
 from anchovy.adults.samples import BORROW, AdultSamples, prepare_adults
 from anchovy.checks import limits, warn
 from anchovy.errors import FitError, InputError
+from anchovy.formatting import as_plain_text
 from anchovy.stats import Estimate, resampling
 from anchovy.stats.resampling import Seed
 from anchovy.stats.uncertainty import estimates_table
@@ -36,6 +38,8 @@ class AdultParameters:
     spawning_fraction: Estimate | None
     covariances: Mapping[tuple[str, str], float]
 
+    __repr__ = as_plain_text
+
     def _repr_markdown_(self) -> str:
         rows = {
             "W, female weight (g)": self.weight,
@@ -46,12 +50,19 @@ class AdultParameters:
         return estimates_table("Adults", rows)
 
 
+@names_its_keywords
 def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> AdultParameters:
     """Means over trawls, each trawl weighted by the size of its subsample.
 
     The variance of F includes the error of the fecundity regression (equation 10, with mᵢ/m̄ for
     the printed mᵢ). All six covariances are kept, where the paper keeps the significant ones. Each
     variance has (Σmᵢ)² / Σmᵢ² − 1 degrees of freedom: one fewer than the trawls, if they are equal.
+
+    Equations 6 and 7 are coded here, and equations 8 and 9 in :func:`prepare_adults`.
+
+    >>> adults = adult_parameters(prepare_adults(read_adults("simulated_adults.csv")))
+    >>> round(adults.spawning_fraction.value, 4)
+    0.1015
 
     Parameters
     ----------

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.adults import by_trawl, fish_table
 from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
 from anchovy.checks import adult_doubts, columns
 from anchovy.errors import InputError
-from anchovy.formatting import markdown_table
+from anchovy.formatting import as_plain_text, markdown_table
 
 __all__ = ["AdultSamples", "Line", "prepare_adults"]
 
@@ -71,11 +72,14 @@ class AdultSamples:
         lines = self.fecundity_line is not None and self.fecundity_power is None
         return lines and self.factors == FACTORS and self.follicle_days == 1
 
+    __repr__ = as_plain_text
+
     def _repr_markdown_(self) -> str:
         rows = [("Trawls", len(self.trawls)), ("Batches counted", len(self.fecundity_sample))]
         return markdown_table(["Adult samples", "Number"], rows, self.notes)
 
 
+@names_its_keywords
 def prepare_adults(
     adults: pd.DataFrame,
     *,
@@ -85,6 +89,9 @@ def prepare_adults(
     skip_incomplete: bool = False,
 ) -> AdultSamples:
     """Check a table of fish, correct the hydrated females' weights, and total each trawl.
+
+    >>> len(prepare_adults(read_adults("simulated_adults.csv")).trawls)
+    20
 
     Parameters
     ----------

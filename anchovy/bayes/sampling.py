@@ -21,7 +21,7 @@ from anchovy._progress import show_progress
 from anchovy.bayes._arviz import dataset, inference_data, quietly
 from anchovy.checks import FloatArray
 from anchovy.errors import ConvergenceWarning, FitError, InputError
-from anchovy.formatting import markdown_table
+from anchovy.formatting import as_plain_text, markdown_table
 
 __all__ = ["Posterior", "Sampler"]
 
@@ -134,6 +134,8 @@ class Posterior:
                 f"the effective sample size is {ess.min():.0f} for {ess.idxmin()} (need {MIN_ESS})"
             )
         return problems
+
+    __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         rows = self.summary([str(name) for name in self.draws if self.draws[name].ndim == 2])

@@ -3,6 +3,7 @@
 from typing import Any
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.checks import limits
 from anchovy.stats import Estimate, ProductEstimate, delta_product
 from anchovy.stats.uncertainty import Covariances, as_estimate
@@ -67,6 +68,7 @@ def direct_biomass(
     )
 
 
+@names_its_keywords
 def spawning_biomass(
     *,
     p0: Estimate,
@@ -80,6 +82,13 @@ def spawning_biomass(
     """Spawning biomass in tonnes, B = P₀ A k W / (R F S).
 
     Equations 1 and 2 of Picquelle and Hewitt (1983). A plain number is taken as exact.
+
+    Both are coded in :func:`~anchovy.stats.delta_product`.
+
+    >>> adults = {"weight": 20, "sex_ratio": 0.5, "fecundity": 1e4, "spawning_fraction": 0.1}
+    >>> biomass = spawning_biomass(p0=Estimate(60, cv=0.2), area=2e11, **adults)
+    >>> round(biomass.value), round(biomass.se)
+    (480000, 96000)
 
     Parameters
     ----------

@@ -50,7 +50,7 @@ def _result(analysis: Analysis) -> Result:
 def _add_biomass(result: Result, analysis: Analysis) -> None:
     headline, biomass = analysis.headline, analysis.biomass
     assert analysis.factors and biomass and headline.biomass_t and headline.biomass_se_t is not None
-    total = Estimate(biomass.value, headline.biomass_se_t**2)
+    total = Estimate(biomass.value, se=headline.biomass_se_t)
     result.estimates |= analysis.factors.estimates | {"biomass_t": total}
     interval_t, df = headline.biomass_t[1:], biomass.df
     method = "log-scale t" if df else "log-normal"

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy._tows import areas, doubts, effort
 from anchovy._tows.table import first_rows
 from anchovy.checks import columns, egg_doubts, setting_doubts
@@ -20,6 +21,7 @@ from anchovy.errors import InputError, NothingToFit
 _AGED_NIGHTS = ("age_days", "day_class")
 
 
+@names_its_keywords
 def prepare_eggs(
     eggs: pd.DataFrame,
     *,
@@ -34,6 +36,11 @@ def prepare_eggs(
     development_cv: float = 0.0,
 ) -> EggSamples:
     """Check a table of egg counts, age them if they are staged, and pick the rows to fit.
+
+    >>> eggs = read_eggs("simulated_staged_eggs.csv")
+    >>> table = read_development("simulated_development.csv")
+    >>> prepare_eggs(eggs, development=table, spawning_hour=22).eggs.size
+    347
 
     Parameters
     ----------

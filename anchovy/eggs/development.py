@@ -12,7 +12,7 @@ from scipy.interpolate import make_interp_spline
 from anchovy import checks
 from anchovy.checks import FloatArray, columns, egg_doubts
 from anchovy.errors import InputError
-from anchovy.formatting import markdown_table
+from anchovy.formatting import as_plain_text, markdown_table
 from anchovy.units import HOURS_PER_DAY
 
 __all__ = ["Development", "prepare_development"]
@@ -44,6 +44,8 @@ class Development:
         """Whether each temperature is inside the table's range."""
         temperature = np.asarray(temperature_c, dtype=float)
         return (self.temperatures_c[0] <= temperature) & (temperature <= self.temperatures_c[-1])
+
+    __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         header = ["Stage", *(f"Ends at {degrees:g} °C (h)" for degrees in self.temperatures_c)]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.checks import egg_doubts
 from anchovy.eggs import _fit, _variances
 from anchovy.eggs._preparation import prepare_eggs
@@ -34,6 +35,7 @@ class FitOptions:
     seed: Any = 0
 
 
+@names_its_keywords
 def egg_production(
     samples: EggSamples,
     model: EggModel | None = None,
@@ -51,6 +53,12 @@ def egg_production(
     ``"nls"`` and ``"model"``. For any other they are ``"density"``, or ``"mean"`` for a single
     stage, and ``"jackknife"``. Where that default jackknife has no answer, ``"cluster"`` takes its
     place, with a warning.
+
+    The equations are coded in ``anchovy/_decay/equations.py``, the errors in ``_variances.py``.
+
+    >>> samples = prepare_eggs(read_eggs("simulated_eggs.csv"))
+    >>> round(egg_production(samples, "density").p0.value)
+    52
 
     Parameters
     ----------

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from anchovy import checks
 from anchovy.checks import FloatArray
-from anchovy.formatting import number
+from anchovy.formatting import as_plain_text, number
 from anchovy.stats import Estimate
 from anchovy.stats.uncertainty import estimates_table
 
@@ -67,6 +67,8 @@ class EggProduction:
         if self.variance != "bootstrap" or self.refits is None:
             return None
         return float(self.refits[name].quantile(0.025)), float(self.refits[name].quantile(0.975))
+
+    __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         rows = {"P₀, whole survey (eggs/m²/day)": self.p0}

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from anchovy._decay.equations import Ages
 from anchovy.checks import FloatArray
 from anchovy.eggs import description
-from anchovy.formatting import markdown_table
+from anchovy.formatting import as_plain_text, markdown_table
 
 __all__ = ["EggSamples"]
 
@@ -113,6 +113,8 @@ class EggSamples:
         return np.exp(
             Ages(self.age_days, self.duration_days, self.nightly).log_survivors(z_per_day)
         )
+
+    __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         rows: list[tuple[str, Any]] = [

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import keywords_of, refuse_unknown
 from anchovy.checks import columns, part_doubts
 from anchovy.checks._series import each_survey
 from anchovy.eggs import production, tows
@@ -18,7 +19,7 @@ from anchovy.eggs.result import EggModel, EggProduction, EggVariance
 from anchovy.eggs.samples import EggSamples
 from anchovy.eggs.strata import StratumVariance
 from anchovy.errors import AnchovyError, FitError, InputError, NothingToFit
-from anchovy.formatting import markdown_table
+from anchovy.formatting import as_plain_text, markdown_table
 from anchovy.stats import Estimate
 from anchovy.stats.resampling import Seed
 
@@ -47,6 +48,8 @@ class EggSeries:
         index = pd.Index(list(self.fits), name=self.by)
         return pd.DataFrame(rows, index, ["tows", "p0", "p0_se", "z", "z_se"])
 
+    __repr__ = as_plain_text
+
     def _repr_markdown_(self) -> str:
         header = [self.by, "Tows", "P₀ (eggs/m²/day)", "SE", "Z (per day)", "SE"]
         failures = [f"{name} has no fit: {cause}" for name, cause in self.failed.items()]
@@ -69,6 +72,12 @@ def egg_series(
 ) -> EggSeries:
     """:func:`egg_production` for each survey in a table. A survey with no fit gives a warning.
 
+    >>> import pandas as pd
+    >>> eggs = read_eggs("simulated_eggs.csv")
+    >>> years = pd.concat([eggs.assign(year=2021), eggs.assign(year=2022)])
+    >>> egg_series(years, "year", "density").to_frame().index.tolist()
+    [2021, 2022]
+
     Parameters
     ----------
     by
@@ -82,6 +91,7 @@ def egg_series(
     development, options
         As in :func:`prepare_eggs`. The other arguments are as in :func:`egg_production`.
     """
+    refuse_unknown("egg_series", options, keywords_of(egg_series, EggOptions))
     series = prepare_series(eggs, by, variance, EggOptions(development=development, **options))
     fit = FitOptions(model, variance, z_per_day, stratum_variance, replicates, seed)
     return fit_series(series, pool_z, fit)

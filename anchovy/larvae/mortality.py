@@ -10,8 +10,10 @@ from anchovy import checks
 from anchovy._decay import leave_out
 from anchovy._decay.curves import DecayCurve, covariance
 from anchovy._decay.equations import Rows
+from anchovy._keywords import names_its_keywords
 from anchovy.checks import FloatArray, larva_doubts
 from anchovy.errors import FitError, NothingToFit
+from anchovy.formatting import as_plain_text
 from anchovy.larvae import measured
 from anchovy.larvae.classes import Classes, length_classes, prepare_growth
 from anchovy.larvae.pareto import ParetoFit, fit_pareto
@@ -70,6 +72,8 @@ class LarvalMortality:
         """The 95% interval of Pₕ, made on the log scale."""
         return self.p_h.lognormal_interval()
 
+    __repr__ = as_plain_text
+
     def _repr_markdown_(self) -> str:
         rows = {"Production at hatching (larvae/m²/day)": self.p_h, "β": self.beta}
         if self.log_linear:
@@ -77,6 +81,7 @@ class LarvalMortality:
         return estimates_table(f"Pareto curve, {self.variance} variance", rows)
 
 
+@names_its_keywords
 def larval_mortality(
     larvae: pd.DataFrame,
     growth: pd.DataFrame,
@@ -87,7 +92,13 @@ def larval_mortality(
 ) -> LarvalMortality:
     """Fit Pₕ (t / tₕ)^−β, integrated over each class of length, to the larvae/m² of every tow.
 
-    The integral is that of the appendix of Lo, Hunter and Hewitt (1989).
+    The integral is that of the appendix of Lo, Hunter and Hewitt (1989). It is coded in
+    ``classes.py``, beside this file, and the fit in ``anchovy/_decay/equations.py``.
+
+    >>> larvae = read_measured_larvae("simulated_larvae.csv")
+    >>> growth = read_growth("rebuilt_growth_1989.csv")
+    >>> round(larval_mortality(larvae, growth, length_cv=0.2).p_h.value, 2)
+    10.23
 
     Parameters
     ----------

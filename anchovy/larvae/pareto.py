@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.checks import FloatArray, larva_doubts
 from anchovy.errors import FitError, InputError
+from anchovy.formatting import as_plain_text
 from anchovy.stats import Estimate
 from anchovy.stats.uncertainty import estimates_table
 
@@ -46,6 +48,8 @@ class ParetoFit:
     def predict(self, age_days: ArrayLike) -> FloatArray:
         """Production at the given ages since fertilisation."""
         return pareto_production(age_days, self.p_h.value, self.beta.value, self.hatch_age_days)
+
+    __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         rows = {f"Production at hatching, {self.hatch_age_days:g} days": self.p_h, "β": self.beta}
@@ -147,10 +151,17 @@ def census_biomass(
     )
 
 
+@names_its_keywords
 def fit_pareto(
     age_days: ArrayLike, production: ArrayLike, hatch_age_days: float, method: ParetoMethod = "nls"
 ) -> ParetoFit:
     """Fit the Pareto curve to production at age.
+
+    The two fits are coded below, in ``_fit_least_squares`` and ``_fit_log_line``.
+
+    >>> rows = read_larvae("larvae_1982.csv")
+    >>> round(fit_pareto(rows.age_days, rows.production, hatch_age_days=2.91).beta.value, 2)
+    1.71
 
     Parameters
     ----------

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.adults import fish_table
 from anchovy.checks import columns, larva_doubts, setting_doubts
 from anchovy.checks.columns import plain_code, plain_name
@@ -47,8 +48,13 @@ def describe_reading(record: Mapping[str, Any]) -> dict[str, str]:
     return {topic: text for topic, text in topics.items() if text}
 
 
+@names_its_keywords
 def read_eggs(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """Egg counts, aged or staged, for :func:`~anchovy.eggs.prepare_eggs`, which checks them."""
+    """Egg counts, aged or staged, for :func:`~anchovy.eggs.prepare_eggs`, which checks them.
+
+    >>> read_eggs("simulated_staged_eggs.csv").station.nunique()
+    338
+    """
     options = options or FileOptions()
     with checks.labelled(path):
         _refuse_other_codes(options.codes)
@@ -95,12 +101,18 @@ def _by_tow(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return rows.assign(station=rows.groupby(names, dropna=False, sort=False).ngroup())
 
 
+@names_its_keywords
 def read_development(path: str | Path, options: FileOptions | None = None) -> Development:
-    """A table of ``stage``, ``temperature_c`` and ``end_hours``, checked."""
+    """A table of ``stage``, ``temperature_c`` and ``end_hours``, checked.
+
+    >>> read_development("mackerel_development.csv").stages
+    ('1', '2', '3', '4')
+    """
     with checks.labelled(path):
         return prepare_development(read_table(Path(path), DEVELOPMENT, options or FileOptions()))
 
 
+@names_its_keywords
 def read_adults(
     path: str | Path, options: FileOptions | None = None, *, skip_incomplete: bool = False
 ) -> pd.DataFrame:
@@ -108,6 +120,9 @@ def read_adults(
 
     ``ovary_weight_g`` may stand in for ``ovary_free_weight_g``. With ``skip_incomplete``, an
     ovary that outweighs its fish is left for ``prepare_adults`` to deal with.
+
+    >>> len(read_adults("simulated_adults.csv", FileOptions(missing=[-9])))
+    430
     """
     options = options or FileOptions()
     with checks.labelled(path):
@@ -129,8 +144,13 @@ def read_adults(
             raise
 
 
+@names_its_keywords
 def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """``age_days`` and ``production``, for :func:`~anchovy.larvae.fit_pareto`."""
+    """``age_days`` and ``production``, for :func:`~anchovy.larvae.fit_pareto`.
+
+    >>> len(read_larvae("larvae_1982.csv"))
+    12
+    """
     with checks.labelled(path):
         larvae = read_table(Path(path), LARVAE, options or FileOptions())
         columns.numbers(larvae, "age_days")
@@ -138,8 +158,13 @@ def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.Data
         return larvae
 
 
+@names_its_keywords
 def read_measured_larvae(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """Larvae by tow and length, for :func:`~anchovy.larvae.larval_mortality`, which checks them."""
+    """Larvae by tow and length, for :func:`~anchovy.larvae.larval_mortality`, which checks them.
+
+    >>> read_measured_larvae("simulated_larvae.csv").station.nunique()
+    100
+    """
     options = options or FileOptions()
     with checks.labelled(path):
         for column in options.codes:
@@ -153,8 +178,13 @@ def read_measured_larvae(path: str | Path, options: FileOptions | None = None) -
         return larvae
 
 
+@names_its_keywords
 def read_growth(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
-    """A table of ``length_mm``, ``age_days`` and perhaps ``retention``, checked."""
+    """A table of ``length_mm``, ``age_days`` and perhaps ``retention``, checked.
+
+    >>> list(read_growth("rebuilt_growth_1989.csv"))
+    ['length_mm', 'age_days', 'retention']
+    """
     with checks.labelled(path):
         passed_over: dict[str, Any] = {}
         growth = read_table(Path(path), GROWTH, options or FileOptions(), passed_over)

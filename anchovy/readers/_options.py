@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from anchovy._keywords import names_its_keywords
+
 
 @dataclass(frozen=True)
 class FileOptions:
@@ -45,3 +47,6 @@ class FileOptions:
     missing: Sequence[str | float] = ()
     keep: Sequence[str] = ()
     keep_if_present: Sequence[str] = ()
+
+
+FileOptions.__init__ = names_its_keywords(FileOptions.__init__)  # type: ignore[method-assign]

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.checks import columns
 from anchovy.checks.columns import plain_name
 from anchovy.errors import InputError
@@ -22,6 +23,7 @@ _ERROR_HEADERS = {
 }
 
 
+@names_its_keywords
 def read_summary(
     path: str | Path, options: FileOptions | None = None, *, partial: bool = False
 ) -> tuple[dict[str, tuple[float, float]], dict[tuple[str, str], float]]:
@@ -30,6 +32,9 @@ def read_summary(
     The errors are a column ``variance``, ``se`` or ``cv``, and a blank means exact. A row named
     like ``cov weight fecundity`` holds a covariance in its ``estimate`` column. With
     ``partial``, the file need not have every factor.
+
+    >>> print(*read_summary("summary_1982.csv")[0]["p0"])
+    60.46 204.76
     """
     with checks.labelled(path):
         factors, covariances = summary_values(

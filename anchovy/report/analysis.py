@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from anchovy import checks, readers
+from anchovy._keywords import keywords_of, refuse_unknown
 from anchovy.adults.samples import Fecundity
 from anchovy.analysis import (
     AdultOptions,
@@ -22,7 +23,7 @@ from anchovy.analysis import (
 )
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.errors import InputError
-from anchovy.formatting import markdown_table, spelt
+from anchovy.formatting import as_plain_text, markdown_table, spelt
 from anchovy.readers._files import read_boundary
 from anchovy.readers._summary import summary_values
 from anchovy.stats import Estimate
@@ -46,6 +47,8 @@ class SurveyAnalysis(Analysis):
             except OSError as error:
                 raise InputError(f"{path}: cannot be written: {error.strerror}") from None
         return page
+
+    __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         header = ["Method", "P₀ (eggs/m²/day)", "Z (per day)", "Biomass (t)"]
@@ -87,6 +90,11 @@ def analyse_survey(
 ) -> SurveyAnalysis:
     """Analyse a survey by every method, as ``anchovy report`` does.
 
+    >>> ageing = {"development": "simulated_development.csv", "spawning_hour": 22}
+    >>> files = "simulated_staged_eggs.csv", "simulated_adults.csv"
+    >>> round(analyse_survey(*files, area_m2=208_675e6, **ageing).biomass.value, -2)
+    469400.0
+
     Parameters
     ----------
     eggs, adults, summary
@@ -108,6 +116,7 @@ def analyse_survey(
         ``adult_parameters``.
     """
     given = {name: x for name, x in locals().items() if name not in ("eggs", "adults")}
+    refuse_unknown("analyse_survey", egg_options, keywords_of(analyse_survey, EggOptions))
     command = _call(eggs, adults, given)
     with checks.replayed() as messages:
         development = _opened(egg_options.pop("development", None), readers.read_development)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from anchovy import checks
+from anchovy._keywords import names_its_keywords
 from anchovy.errors import InputError
 from anchovy.formatting import markdown_table
 
@@ -17,9 +18,12 @@ __all__ = ["Estimate", "ProductEstimate", "delta_product", "proportion"]
 Covariances = Mapping[tuple[str, str], float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Estimate:
-    """A value and the variance of its estimator. A variance of 0 means exact.
+    """A value and its error: a ``variance``, an ``se`` or a ``cv``. With none it is exact.
+
+    >>> Estimate(2, se=0.5) == Estimate(2, cv=0.25) == Estimate(2, 0.25)
+    True
 
     A variance from a jackknife or from trawls has its degrees of freedom, ``df``. The intervals
     then use Student's t, and take the CV as the standard error of the logarithm.
@@ -28,6 +32,25 @@ class Estimate:
     value: float
     variance: float = 0.0
     df: float | None = field(default=None, kw_only=True)
+
+    @names_its_keywords
+    def __init__(
+        self,
+        value: float,
+        variance: float | None = None,
+        *,
+        se: float | None = None,
+        cv: float | None = None,
+        df: float | None = None,
+    ) -> None:
+        if sum(x is not None for x in (variance, se, cv)) > 1:
+            raise InputError("give an estimate only one of variance, se and cv")
+        if cv is not None:
+            se = float(checks.non_negative("a CV", cv) * abs(checks.finite("an estimate", value)))
+        if se is not None:
+            variance = float(checks.non_negative("a standard error", se)) ** 2
+        vars(self).update(value=value, variance=0.0 if variance is None else variance, df=df)
+        self.__post_init__()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "value", float(checks.finite("an estimate", self.value)))

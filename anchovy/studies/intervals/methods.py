@@ -65,7 +65,7 @@ def classical(survey: Survey, factors: Factors, *, symmetric: bool, floor: bool 
         fit = replace(fit, p0=jackknife(fit.p0.value, left_out, stratum, log=True, least_df=0))
         method = by_delta(method.name, fit, factors)
     assert method.biomass_t and method.biomass_se_t
-    biomass = Estimate(method.biomass_t[0], method.biomass_se_t**2)
+    biomass = Estimate(method.biomass_t[0], se=method.biomass_se_t)
     found = {
         "p0": (fit.p0, fit.p0_interval),
         "z": (fit.z, fit.z_interval),
