@@ -63,7 +63,7 @@ class Request:
         The survey of a series that the adults are from, if their table does not say.
     """
 
-    eggs: EggOptions = field(default_factory=EggOptions)
+    eggs: EggOptions = EggOptions()  # noqa: RUF009, because it is frozen
     fit: FitOptions = field(default_factory=FitOptions)
     adults: AdultOptions = AdultOptions()
     by: str | Sequence[str] | None = None
