@@ -9,30 +9,31 @@ from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-_taken: dict[str, list[str]] = {}
+#: The keywords of each function. Those that pass their options on are not wrapped.
+_taken = {"egg_series": ["by", "pool_z"], "analyse_survey": ["by", "pool_z", "bayes"]}
 
 #: A remedy gives its flag in brackets, after its words. This is the same remedy in Python.
 KEYWORDS = {
-    "--adults-sheet": "FileOptions(sheet=)",
-    "--adults-survey": "adults_survey=",
+    "--adults-sheet": "FileOptions(sheet=), for a file",
+    "--adults-survey": "analyse_survey(adults_survey=)",
     "--area-km2": "area_m2=, in m²",
     "--bayes": "analyse_survey(bayes=)",
-    "--by": "analyse_survey(by=)",
-    "--code": "FileOptions(codes=)",
-    "--column": "FileOptions(columns=)",
-    "--decimal": "FileOptions(decimal=)",
-    "--development": "development=",
-    "--follicle-days": "follicle_days=",
-    "--length-cv": "length_cv=",
-    "--max-age": "max_age_days=",
-    "--min-age": "min_age_days=",
-    "--missing": "FileOptions(missing=)",
-    "--model": "model=",
-    "--sheet": "FileOptions(sheet=)",
-    "--skip-incomplete": "skip_incomplete=",
-    "--spawning-hour": "spawning_hour=",
-    "--summary": "summary=",
-    "--z": "z_per_day=",
+    "--by": "analyse_survey(by=), for eggs",
+    "--code": "FileOptions(codes=), for a file",
+    "--column": "FileOptions(columns=), for a file",
+    "--decimal": "FileOptions(decimal=), for a file",
+    "--development": "prepare_eggs(development=)",
+    "--follicle-days": "prepare_adults(follicle_days=)",
+    "--length-cv": "larval_mortality(length_cv=)",
+    "--max-age": "prepare_eggs(max_age_days=)",
+    "--min-age": "prepare_eggs(min_age_days=)",
+    "--missing": "FileOptions(missing=), for a file",
+    "--model": "egg_production(model=)",
+    "--sheet": "FileOptions(sheet=), for a file",
+    "--skip-incomplete": "skip_incomplete=, where the table is prepared",
+    "--spawning-hour": "prepare_eggs(spawning_hour=)",
+    "--summary": "survey_biomass(summary=)",
+    "--z": "egg_production(z_per_day=)",
     "--z-se": "Estimate(z, se=)",
 }
 
@@ -47,11 +48,12 @@ def with_keywords(message: str) -> str:
 
 def names_its_keywords(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """An unknown keyword raises a ``TypeError`` that names the likely one."""
-    _taken[function.__qualname__] = known = keywords_of(function)
+    name = function.__qualname__.removesuffix(".__init__")
+    _taken[name] = known = keywords_of(function)
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        refuse_unknown(function.__qualname__.removesuffix(".__init__"), kwargs, known)
+        refuse_unknown(name, kwargs, known)
         return function(*args, **kwargs)
 
     return checked
@@ -64,9 +66,9 @@ def keywords_of(*functions: Callable) -> list[str]:
 
 def refuse_unknown(function: str, given: Collection[str], known: list[str]) -> None:
     for name in (x for x in given if x not in known):
-        alike = [x for x in known if f"_{name.lower()}_" in f"_{x}_"]
+        alike = [x for x in known if f"_{name.lower()}" in f"_{x}"]
         alike = alike or difflib.get_close_matches(name, known, 1)
         hint = f" Is it {' or '.join(alike)}? Mind any unit in that name." * bool(alike)
-        if owners := [x for x in _taken if name in _taken[x] and not alike and "." not in x]:
+        if owners := [x for x in _taken if name in _taken[x]]:
             hint = f" It belongs to {' or '.join(owners)}."
         raise TypeError(f"{function} has no keyword {name}.{hint} It takes {', '.join(known)}")

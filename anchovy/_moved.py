@@ -53,6 +53,8 @@ MOVED_NAMES = {
     ("checks.setting_doubts", "_tows.doubts"): ["about_area", "about_effort"],
     ("checks.times", "checks.egg_doubts"): ["about_midnight"],
     ("eggs.samples", "eggs"): ["prepare_eggs"],
+    ("readers", "readers._files"): ["describe_reading", "read_boundary"],
+    ("readers", "readers._summary"): ["summary_values"],
 }
 
 

@@ -1,8 +1,10 @@
 """Numbers as text, for tables and sentences."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
+from itertools import zip_longest
 from typing import Any
 
 __all__ = ["like_printed", "number"]
@@ -43,7 +45,10 @@ def markdown_table(
 ) -> str:
     """How a result shows itself in a notebook: a column of names, and then numbers."""
     body = [
-        [number(cell) if isinstance(cell, float) else str(cell).replace("|", "/") for cell in row]
+        [
+            number(cell) if isinstance(cell, float) else re.sub(r"[|\n]", "/", str(cell))
+            for cell in row
+        ]
         for row in rows
     ]
     rule = [":--", *["--:"] * (len(header) - 1)]
@@ -54,8 +59,8 @@ def markdown_table(
 def as_plain_text(result: Any) -> str:
     """A result's ``repr``: the table that a notebook shows, with its columns lined up."""
     lines = result._repr_markdown_().replace("**", "").strip().splitlines()
-    rows = [x[2:-2].split(" | ") for x in lines if x.startswith("| ") and ":--" not in x]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows = [x[2:-2].split(" | ") for x in lines if re.match(r"\| (?!:-- \| --:)", x)]
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     return "\n".join(table + [x for x in lines if x and not x.startswith("| ")])
 

@@ -18,11 +18,7 @@ def station_strata(rows: pd.DataFrame, station: np.ndarray) -> tuple[np.ndarray,
     if "stratum" not in rows:
         return np.zeros(station.max() + 1, dtype=int), ("1",)
     columns.refuse(rows, rows.stratum.isna(), "stratum", "the value is missing")
-    spelt = pd.Series({label: stratum_name(label) for label in rows.stratum.unique()})
-    for name in spelt[spelt.duplicated()].unique():
-        alike = " and ".join(repr(label) for label in spelt.index[spelt == name])
-        checks.warn(f"column stratum: {alike} were taken as one stratum")
-    labels = rows.stratum.map(spelt)
+    labels = rows.stratum.map({label: stratum_name(label) for label in rows.stratum.unique()})
     first = columns.one_for_each(rows.assign(stratum=labels), "stratum", station)
     index, names = pd.factorize(labels.mask(labels == "0").iloc[first])
     return index, tuple(names)

@@ -1,7 +1,7 @@
 """Every method on one survey, each with its own warnings or its cause of failure."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from tqdm import tqdm
@@ -57,7 +57,7 @@ class Method:
     """One method's result. It has either a ``p0`` in eggs/m²/day, or a ``failure``."""
 
     name: str
-    fit: EggProduction | None = None
+    fit: EggProduction | None = field(default=None, repr=False)
     p0: Interval | None = None
     z: Estimate | None = None
     biomass_t: Interval | None = None

@@ -74,8 +74,9 @@ def about_readings(readings: pd.Series) -> None:
     if len(readings) >= 10 and not (readings == "no").any():
         warn(
             "column spawning: no ovary is coded no. A blank means not read, so if the blanks are "
-            "females that were read and had not spawned, S is far too high. Mark any "
-            "that were not read as NA, and then fill the blanks with no (--code spawning:blank=no)"
+            "females that were read and had not spawned, S is far too high. Write no for just "
+            "those. Or, in a file, mark the females that were not read as NA, and say what a blank "
+            "means (--code spawning:blank=no)"
         )
 
 

@@ -201,7 +201,7 @@ def _z(arguments: argparse.Namespace) -> Estimate | None:
     checks.non_negative("--z", arguments.z)
     if arguments.bayes and not (arguments.z > 0 and arguments.z_se):
         raise InputError("with --bayes, --z sets the prior of Z: it must be above 0, with a --z-se")
-    return Estimate(arguments.z, se=arguments.z_se)
+    return Estimate(arguments.z, se=arguments.z_se or 0.0)
 
 
 def _stratum_areas_m2(mappings: list[str]) -> dict[str, float] | None:

@@ -44,7 +44,7 @@ def each_tow(
     table = tow_table(rows, station, caught.sampled_area_m2.to_numpy() / share, share, boundary)
     for name in ["temperature_c"] * ("stage" in ages) + ["tow_hour"] * by_the_clock:
         table[name] = tables.floats(caught, name)
-    table["eggs_m2"] = np.bincount(station, (rows.eggs / rows.sampled_area_m2).astype(float))
+    table["eggs_m2"] = np.bincount(station, tables.floats(rows, "eggs") / rows.sampled_area_m2)
     is_density = catch == ("eggs_m2",)
     return table.drop(columns=["sampled_area_m2", "fraction_sorted"] * is_density)
 

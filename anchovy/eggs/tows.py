@@ -222,9 +222,8 @@ def _counts(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, 
     known = f"the development table has the stages {', '.join(x for x in stages if x != UNSTAGED)}"
     advice = (
         "What is this stage? If it is a step of development, add it to that table. If its eggs "
-        "could not be staged, share them among their tow's stages by renaming it to unstaged "
-        "(--code stage:NAME=unstaged). Merge "
-        " it with another stage only if its eggs are of that stage's age"
+        "could not be staged, share them among their tow's stages (--code stage:NAME=unstaged, or "
+        "merge_stages). Merge it with another stage only if its eggs are of that stage's age"
     )
     tow = columns.groups(eggs, "station")
     if "stage" not in eggs:
@@ -258,7 +257,7 @@ def _counts(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, 
     cause = (
         "this tow has the stage twice. Name each tow from several columns (repeat --column "
         "station=HEADER), or fit each survey apart (--by). If the rows are nets at different "
-        "depths, do neither: add up their eggs per m²"
+        "depths, or parts of one count, do neither: add up their eggs per m²"
     )
     columns.refuse(eggs, repeated & named, "stage", cause)
     # An area that differs within a tow is blamed on the column that it was worked out from.

@@ -10,6 +10,10 @@ from anchovy._keywords import names_its_keywords
 class FileOptions:
     """How to read a file that does not follow the template.
 
+    >>> options = FileOptions(columns={"station": ["lon", "lat"]}, missing=[-9])
+    >>> len(read_eggs("simulated_staged_eggs.csv", options))
+    338
+
     Attributes
     ----------
     columns

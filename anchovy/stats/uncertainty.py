@@ -11,7 +11,7 @@ from scipy import special
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
 from anchovy.errors import InputError
-from anchovy.formatting import markdown_table
+from anchovy.formatting import as_plain_text, markdown_table
 
 __all__ = ["Estimate", "ProductEstimate", "delta_product", "proportion"]
 
@@ -37,19 +37,18 @@ class Estimate:
     def __init__(
         self,
         value: float,
-        variance: float | None = None,
+        variance: float = 0.0,
         *,
-        se: float | None = None,
-        cv: float | None = None,
+        se: float = 0.0,
+        cv: float = 0.0,
         df: float | None = None,
     ) -> None:
-        if sum(x is not None for x in (variance, se, cv)) > 1:
-            raise InputError("give an estimate only one of variance, se and cv")
-        if cv is not None:
-            se = float(checks.non_negative("a CV", cv) * abs(checks.finite("an estimate", value)))
-        if se is not None:
-            variance = float(checks.non_negative("a standard error", se)) ** 2
-        vars(self).update(value=value, variance=0.0 if variance is None else variance, df=df)
+        if se != 0 or cv != 0:
+            if np.count_nonzero(checks.non_negative("an error", [variance, se, cv])) > 1:
+                raise InputError("give an estimate only one of variance, se and cv")
+            se = se or cv * float(checks.finite("an estimate", value))
+            variance = se * se
+        vars(self).update(value=value, variance=variance, df=df)
         self.__post_init__()
 
     def __post_init__(self) -> None:
@@ -119,6 +118,8 @@ class ProductEstimate(Estimate):
                 key = "covariances" if " × " in name else name
                 shares[key] = shares.get(key, 0.0) + term / self.cv**2
         return shares
+
+    __str__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
         shares = [(name, f"{share:.1%}") for name, share in self.shares.items()]

@@ -2,7 +2,6 @@
 
 import ast
 import doctest
-import inspect
 import pickle
 import re
 import warnings
@@ -17,11 +16,10 @@ from anchovy._keywords import KEYWORDS, keywords_of
 from anchovy.errors import AnchovyWarning, ConvergenceWarning, InputError
 
 TOP = {name: getattr(anchovy, name) for name in anchovy.__all__}
-FUNCTIONS = [name for name, value in TOP.items() if inspect.isfunction(value)]
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", [*FUNCTIONS, "Estimate"])
+@pytest.mark.parametrize("name", TOP)
 def test_the_example_in_the_docstring_runs(name, monkeypatch):
     monkeypatch.chdir(TEMPLATES)
     example = doctest.DocTestParser().get_doctest(TOP[name].__doc__, dict(TOP), name, None, 0)
@@ -38,6 +36,10 @@ def test_the_example_in_the_docstring_runs(name, monkeypatch):
         ("analyse_survey", "area_km2", "Is it area_m2? Mind any unit"),
         ("analyse_survey", "spawn_hour", "Is it spawning_hour?"),
         ("egg_series", "max_age", "Is it max_age_days?"),
+        ("prepare_eggs", "area_m2", "It belongs to survey_biomass"),
+        ("prepare_eggs", "by", "It belongs to egg_series"),
+        ("read_eggs", "sheet", "It belongs to FileOptions"),
+        ("Estimate", "var", "Is it variance?"),
         ("FileOptions", "column", "Is it columns?"),
         ("Estimate", "sd", "It takes value, variance, se, cv"),
     ],
@@ -50,7 +52,7 @@ def test_an_unknown_keyword_names_the_right_one(name, wrong, hint):
 def test_an_estimate_takes_one_kind_of_error():
     assert Estimate(-2, cv=0.25).se == Estimate(1, se=0.5).se == 0.5
     assert replace(Estimate(2, se=3, df=4), value=1) == Estimate(1, 9, df=4)
-    for errors in [{"se": 1, "cv": 1}, {"variance": 0, "se": 1}, {"se": -1}]:
+    for errors in [{"se": 1, "cv": 1}, {"se": -1}, {"se": 1e200}, {"se": None}, {"variance": None}]:
         with pytest.raises(InputError):
             Estimate(1, **errors)
 
@@ -64,7 +66,7 @@ def test_every_result_prints_in_a_screen(staged, development):
         anchovy.read_growth(TEMPLATES / "rebuilt_growth_1989.csv"),
         length_cv=0.2,
     )
-    series = anchovy.egg_series(staged.assign(year=2022), "year", **ageing)
+    series = anchovy.egg_series(staged.assign(year="20\n22"), "year", **ageing)
     parts = whole.eggs, whole.adults, whole.parameters, whole.production, whole.biomass
     for result in [whole, *parts, series, larvae, larvae.log_linear, development]:
         assert len(str(result)) < 1200 and "|" not in str(result)
@@ -100,10 +102,15 @@ def test_only_the_same_doubt_about_the_same_survey_is_a_repeat():
 
 def test_a_frame_hears_words_and_then_the_flag_and_the_keyword(staged, development):
     split = staged.assign(Factor=1 / staged.pop("fraction_sorted"))
-    with pytest.warns(AnchovyWarning, match=r"rename it.*--column.*FileOptions\(columns=\)\]$"):
+    with pytest.warns(AnchovyWarning, match=r"rename it.*--column.*FileOptions\(columns=\)"):
         anchovy.prepare_eggs(split, development=development)
-    with pytest.raises(InputError, match=r"\(--development\) \[in Python, .* development=\]$"):
+    with pytest.raises(InputError, match=r"\(--development\) \[in Python, .*\(development=\)\]$"):
         anchovy.egg_series(staged.assign(year=1), "year")
+
+
+def test_counts_may_be_text(reference_eggs):
+    as_text = anchovy.prepare_eggs(reference_eggs.astype({"eggs": str}))
+    assert as_text.eggs.sum() == anchovy.prepare_eggs(reference_eggs).eggs.sum()
 
 
 def texts(path):
@@ -132,5 +139,9 @@ def test_a_table_is_checked_once_however_often_it_is_aged(staged, development, m
     calls = []
     for name in ("about_effort", "about_counted_part"):
         monkeypatch.setattr(anchovy._tows.doubts, name, lambda *_, name=name: calls.append(name))
-    anchovy.prepare_eggs(staged, development=development, development_cv=0.1)
+    strata = staged.stratum.astype(str).mask(staged.index == staged.stratum.idxmax(), "1.0")
+    options = {"development": development, "development_cv": 0.1, "skip_incomplete": True}
+    with pytest.warns(AnchovyWarning, match="taken as one stratum") as caught:
+        anchovy.prepare_eggs(staged.assign(stratum=strata), **options)
+    assert len(caught) == 1
     assert sorted(calls) == ["about_counted_part", "about_effort"]
