@@ -9,17 +9,24 @@ import hashlib
 import re
 
 from myst_nb.core.read import read_myst_markdown_notebook
+from myst_nb.ext.glue import GLUE_PREFIX
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
 _CODE_CELL = re.compile(r"(^```\{code-cell\}.*?^```\n)", re.MULTILINE | re.DOTALL)
 _CALC = re.compile(r"\{calc\}`([^`]+)`")
+# This is the output that MyST-NB's glue makes. To import that would cost each page two seconds.
 _HIDDEN_CELL = """
 ```{{code-cell}} ipython3
 :tags: [remove-cell]
+from IPython.display import publish_display_data as _publish
 from anchovy.formatting import number
-from myst_nb import glue
-{}
+
+def _glue(key, text, prefix={prefix!r}):
+    about = dict(scrapbook=dict(name=key, mime_prefix=prefix))
+    _publish({{prefix + "text/plain": repr(text.replace("-", "−"))}}, about)
+
+{lines}
 ```
 """
 
@@ -50,9 +57,10 @@ def expand(source: str, page: str) -> str:
         for field, key in _keys(parts, index, page).items():
             parts[index] = parts[index].replace(f"{{calc}}`{field}`", f"{{glue:text}}`{key}`")
             text = f'f"""{{{" ".join(field.split())}}}"""'
-            lines.append(f'glue("{key}", {text}.replace("-", "−"), display=False)')
+            lines.append(f'_glue("{key}", {text})')
         if lines:
-            parts[index] = _HIDDEN_CELL.format("\n".join(lines)) + parts[index]
+            cell = _HIDDEN_CELL.format(prefix=GLUE_PREFIX, lines="\n".join(lines))
+            parts[index] = cell + parts[index]
     return "".join(parts)
 
 
