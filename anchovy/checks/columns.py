@@ -144,7 +144,7 @@ def one_for_each(frame: pd.DataFrame, column: str, station: np.ndarray) -> np.nd
 def choices(frame: pd.DataFrame, column: str, allowed: Sequence[str]) -> np.ndarray:
     """A column of codes, with "" where it is blank. True and False count as yes and no."""
     codes = frame[column].astype(object).where(frame[column].notna(), "")
-    codes = codes.map(lambda code: _meaning(code, allowed))
+    codes = codes.map({code: _meaning(code, allowed) for code in codes.unique()})
     cause = f"must be one of {', '.join(allowed)}. Translate other codes (--code)"
     refuse(frame, ~codes.isin(["", *allowed]), column, cause)
     return codes.to_numpy(dtype=str)

@@ -107,6 +107,8 @@ def flag_beyond_limits(table: pd.DataFrame, column: str, quantity: str) -> None:
 
 def floats(table: pd.DataFrame, column: str) -> FloatArray:
     values = table[column]
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "fiu":
+        return values.to_numpy(float)
     if values.dtype.kind == "m":
         values = values / pd.Timedelta(**{"hours" if column == "tow_hour" else "days": 1})
     return pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)

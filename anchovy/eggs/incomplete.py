@@ -16,7 +16,7 @@ NEEDS = "a count, a temperature, an hour or an effort"
 
 def with_stratum0_filled(eggs: pd.DataFrame) -> pd.DataFrame:
     """A tow in stratum 0 is never fitted, so any temperature, hour or effort serves for a blank."""
-    if "stratum" not in eggs:
+    if "stratum" not in eggs or not eggs.isna().to_numpy().any():
         return eggs
     is_empty = eggs.stratum.map(areas.stratum_name) == "0"
     filled = {}
