@@ -11,6 +11,7 @@ import pandas as pd
 
 from anchovy.adults import prepare_adults
 from anchovy.bayes import (
+    Posterior,
     Sampler,
     adult_data,
     egg_data,
@@ -35,6 +36,7 @@ from anchovy.studies.larvae import sea
 from anchovy.studies.survey1982 import egg_truth, simulate_survey
 
 _LEVELS = {"median": 0.5, "low": 0.025, "high": 0.975}
+_ADULT_DRAWS = "simulated_adult_draws.csv.gz"
 _Z_PRIORS = {"Z about 0.1": (0.1, 1.0), "Z about 0.6": (0.6, 0.5)}
 
 
@@ -55,6 +57,24 @@ def check_stored(name: str, draws: FloatArray) -> None:
         np.abs(monte_carlo_moves(stored, np.quantile(draws, list(_LEVELS.values())))) < 4
     ).all():
         raise FitError(f"the stored posterior of {name} is out of date: run `make posteriors`")
+
+
+def stored_adults() -> Posterior:
+    """Every draw of ``adult_model`` for the synthetic survey. The fit had no divergence."""
+    draws = pd.read_csv(data_path("posteriors", _ADULT_DRAWS), index_col=["chain", "draw"])
+    return Posterior(draws.to_xarray(), divergences=0)
+
+
+def _adults() -> Posterior:
+    adults = prepare_adults(simulate_survey(1982).adults)
+    return adult_sampler(adults).sample(11, adult_data(adults), draws=1000)
+
+
+def _store_adults() -> None:
+    if (fit := _adults()).problems:
+        raise FitError(f"the adults' fit cannot be stored: {'; '.join(fit.problems)}")
+    draws, path = fit.draws.to_dataframe(), data_path("posteriors") / _ADULT_DRAWS
+    draws.to_csv(path, float_format="%.4g", compression={"method": "gzip", "mtime": 0})
 
 
 def split_survey() -> dict[str, pd.DataFrame]:
@@ -145,6 +165,7 @@ def _joint() -> dict[str, FloatArray]:
 
 
 if __name__ == "__main__":
+    _store_adults()
     everything = _parker() | _picquelle() | _joint() | _simulated()
     rows = {name: np.quantile(x, list(_LEVELS.values())) for name, x in everything.items()}
     table = pd.DataFrame.from_dict(rows, "index", columns=list(_LEVELS)).rename_axis("name")

@@ -31,6 +31,16 @@ def test_the_stored_fit_of_the_trawls_can_be_refitted():
         check_stored(name, draws)
 
 
+@samples_the_stations
+def test_the_stored_draws_of_the_adults_can_be_refitted():
+    stored, fresh = posteriors.stored_adults(), posteriors._adults()
+    assert set(stored.draws) == set(fresh.draws) and stored.problems == []
+    for name in fresh.draws:
+        before, after = (np.quantile(x[name], [0.5, 0.1, 0.9]) for x in (stored, fresh))
+        # Four Monte Carlo errors of an outer quantile, for two fits with an ESS of 400.
+        assert after == pytest.approx(before, abs=0.48 * fresh[name].std()), name
+
+
 @pytest.mark.sampling
 @pytest.mark.parametrize("refit", [posteriors._parker, posteriors._joint])
 def test_the_stored_fits_of_printed_data_can_be_refitted(refit):
