@@ -10,9 +10,16 @@ from anchovy.errors import InputError
 
 
 def fetch(sha256: Mapping[str, str], url: str, folder: Path | None) -> list[Path]:
-    """The files, each checked by its hash, and downloaded if ``folder`` lacks a good copy."""
+    """The files, each checked by its hash, and downloaded if ``folder`` lacks it."""
     import pooch
 
+    # Left to itself, pooch would replace a user's file that differs.
+    for name, expected in sha256.items() if folder else []:
+        if (path := Path(folder or "", name)).exists() and pooch.file_hash(str(path)) != expected:
+            raise InputError(
+                f"{path} is not the version that the book uses, whose SHA-256 is {expected}. It "
+                "was left as it is: name another folder, and the right one is downloaded there"
+            )
     store = pooch.create(folder or pooch.os_cache("anchovy-depm"), url, registry=dict(sha256))
     try:
         return [Path(store.fetch(name)) for name in sha256]

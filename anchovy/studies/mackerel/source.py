@@ -25,7 +25,7 @@ _NAMES = {"volume": "volume_m3", "sample_depth": "depth_m", "fraction": "fractio
 
 
 def fetch(folder: Path | None = None, url: str = URL) -> list[Path]:
-    """The two files, each checked by its hash, and downloaded if ``folder`` lacks a good copy."""
+    """The two files, each checked by its hash, and downloaded if ``folder`` lacks it."""
     return _download.fetch(SHA256, url, folder)
 
 
