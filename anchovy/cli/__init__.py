@@ -3,13 +3,13 @@
 import argparse
 import io
 import os
-import shlex
 import sys
 from collections.abc import Sequence
 
 from anchovy import __version__, checks
 from anchovy.cli import (
     _config,
+    _console,
     adults,
     biomass,
     classroom,
@@ -26,7 +26,7 @@ _COMMANDS = [reproduce, eggs, adults, larvae, biomass, report, template, classro
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Returns 0, or 2 when the input cannot be used."""
-    # A Windows console or pipe may have no code for β or ².
+    # A Windows console or pipe may have no code for a character in the help.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     words = list(sys.argv[1:] if argv is None else argv)
@@ -34,11 +34,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if getattr(arguments, "config", None):
             arguments = _config.with_config(arguments.parser, words[0], words[1:])
-        arguments.command = shlex.join(["anchovy", *words])
+        arguments.command = _console.command_line(["anchovy", *words])
         with checks.collected(_show_warning):
-            print(arguments.run(arguments), flush=True)
+            _console.show(arguments.run(arguments), sys.stdout)
     except AnchovyError as error:
-        print(f"anchovy: error: {error}", file=sys.stderr)
+        _console.show(f"anchovy: error: {error}", sys.stderr)
         return 2
     except MemoryError:
         print("anchovy: error: out of memory; use fewer rows, replicates or draws", file=sys.stderr)
@@ -66,4 +66,4 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _show_warning(message: str) -> None:
-    print(f"anchovy: warning: {message}", file=sys.stderr)
+    _console.show(f"anchovy: warning: {message}", sys.stderr)
