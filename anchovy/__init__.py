@@ -14,6 +14,7 @@ from anchovy.eggs import egg_production, egg_series, prepare_eggs
 from anchovy.larvae import fit_pareto, larval_mortality
 from anchovy.readers import (
     FileOptions,
+    join_tows,
     read_adults,
     read_development,
     read_eggs,
@@ -36,6 +37,7 @@ __all__ = [
     "egg_production",
     "egg_series",
     "fit_pareto",
+    "join_tows",
     "larval_mortality",
     "prepare_adults",
     "prepare_eggs",

@@ -10,7 +10,7 @@ from typing import ParamSpec, TypeVar
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 #: The keywords of each function. Those that pass their options on are not wrapped.
-_taken = {"egg_series": ["by", "pool_z"], "analyse_survey": ["by", "pool_z", "bayes"]}
+_taken = {"egg_series": ["by", "pool_z"], "analyse_survey": ["by", "pool_z", "bayes", "headline"]}
 
 #: A remedy gives its flag in brackets, after its words. This is the same remedy in Python.
 KEYWORDS = {
@@ -23,7 +23,9 @@ KEYWORDS = {
     "--column": "FileOptions(columns=), for a file",
     "--decimal": "FileOptions(decimal=), for a file",
     "--development": "prepare_eggs(development=)",
+    "--fecundity": "prepare_adults(fecundity=)",
     "--follicle-days": "prepare_adults(follicle_days=)",
+    "--headline": "analyse_survey(headline=)",
     "--length-cv": "larval_mortality(length_cv=)",
     "--max-age": "prepare_eggs(max_age_days=)",
     "--min-age": "prepare_eggs(min_age_days=)",
@@ -32,7 +34,11 @@ KEYWORDS = {
     "--sheet": "FileOptions(sheet=), for a file",
     "--skip-incomplete": "skip_incomplete=, where the table is prepared",
     "--spawning-hour": "prepare_eggs(spawning_hour=)",
+    "--species": "species=, for a reader or for join_tows",
+    "--stratum-area": "prepare_eggs(stratum_areas_m2=), in m²",
     "--summary": "survey_biomass(summary=)",
+    "--tows": "tows=, for a reader or for join_tows",
+    "--where": "where=, for a reader or for join_tows",
     "--z": "egg_production(z_per_day=)",
     "--z-se": "Estimate(z, se=)",
 }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
-from anchovy._tows.doubts import doubt_area
+from anchovy._tows.doubts import about_stated_area
 from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, bootstrap_adults
 from anchovy.adults.by_trawl import TOTALS
 from anchovy.adults.parameters import as_samples
@@ -19,7 +19,6 @@ from anchovy.eggs import EggModel, EggProduction, EggSamples, bootstrap_eggs, eg
 from anchovy.errors import InputError
 from anchovy.stats import Estimate, ProductEstimate, resampling
 from anchovy.stats.uncertainty import Covariances, as_estimate, log_covariance
-from anchovy.units import M2_PER_KM2
 
 __all__ = ["bootstrap_survey", "survey_biomass"]
 
@@ -113,16 +112,9 @@ def gather_factors(
 
 
 def survey_area_m2(eggs: EggSamples | None, stated_m2: float | None) -> float | None:
-    """The stated area, or else the one that the eggs' strata or boundary give."""
-    if stated_m2:
-        limits.outside("survey area", stated_m2)
-        doubt_area(None if eggs is None else eggs.positions, stated_m2, "the survey's area")
-    implied_m2 = None if eggs is None else eggs.area_m2
-    if stated_m2 and implied_m2 and abs(stated_m2 / implied_m2 - 1) > 0.02:
-        checks.warn(
-            f"the survey's area is given as {stated_m2 / M2_PER_KM2:,.0f} km², which is used, but "
-            f"its strata or its boundary cover {implied_m2 / M2_PER_KM2:,.0f} km²"
-        )
+    """The stated area, or else the one that the eggs' table, strata or boundary give."""
+    implied_m2, positions = (None, None) if eggs is None else (eggs.area_m2, eggs.positions)
+    about_stated_area(stated_m2, implied_m2, positions, "the survey's area")
     return stated_m2 or implied_m2
 
 

@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import shlex
 import shutil
 from pathlib import Path
 
@@ -94,3 +95,28 @@ def run_json(run):
         return json.loads(output)
 
     return run_json
+
+
+@pytest.fixture
+def agency(run, tmp_path, monkeypatch):
+    """Run a command among the templates and the agency's files. Returns its JSON and its stderr.
+
+    In the command, N and G stand for the options that age the eggs and the larvae. Each keyword is
+    a frame, which is saved as a CSV file of that name.
+    """
+    for folder in (TEMPLATES, FIXTURES / "simulated_agency"):
+        shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    ageing = {
+        "N": ["--development", "simulated_development.csv", "--spawning-hour", "22"],
+        "G": ["--growth", "rebuilt_growth_1989.csv", "--length-cv", "0.2"],
+    }
+
+    def agency(command, as_json=True, **frames):
+        for name, frame in frames.items():
+            frame.to_csv(f"{name}.csv", index=False)
+        words = [part for word in shlex.split(command) for part in ageing.get(word, [word])]
+        code, output, errors = run(*words, *["--json"] * as_json)
+        return (None if code else json.loads(output) if as_json else output), errors
+
+    return agency

@@ -1,6 +1,7 @@
 """The stratum of each tow, and the sea that it stands for."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,15 +10,16 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy.checks import FloatArray, columns
-from anchovy.errors import InputError
+from anchovy.errors import InputError, NothingToFit
 from anchovy.space import polygon_areas_m2
+from anchovy.units import M2_PER_KM2
 
 
 def station_strata(rows: pd.DataFrame, station: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
     """Each station's place among the positive strata, or −1 in stratum 0; and their names."""
     if "stratum" not in rows:
         return np.zeros(station.max() + 1, dtype=int), ("1",)
-    columns.refuse(rows, rows.stratum.isna(), "stratum", "the value is missing")
+    columns.groups(rows, "stratum")
     labels = rows.stratum.map({label: stratum_name(label) for label in rows.stratum.unique()})
     first = columns.one_for_each(rows.assign(stratum=labels), "stratum", station)
     index, names = pd.factorize(labels.mask(labels == "0").iloc[first])
@@ -39,7 +41,7 @@ def with_areas(
     if lacking := {*names, *(["0"] if (stratum < 0).any() else [])} - given.keys():
         raise InputError(f"column stratum: no area is given for {', '.join(sorted(lacking))}")
     if unsampled := given.keys() - {*names, "0"}:
-        raise InputError(f"column stratum: {', '.join(sorted(unsampled))} has an area and no tow")
+        raise NothingToFit(f"column stratum: {', '.join(sorted(unsampled))} has an area and no tow")
     area = np.array([given.get(name, 0.0) for name in ("0", *names)])
     scaled = weight * area[stratum + 1] / np.bincount(stratum + 1, weight)[stratum + 1]
     return scaled, area[1:] / area.sum(), float(area.sum())
@@ -75,18 +77,33 @@ def polygon_weights_m2(rows: pd.DataFrame, station: np.ndarray, boundary: Any) -
     return (polygon_areas_m2(places[:, 0], places[:, 1], boundary) / tows)[place.ravel()]
 
 
+def own_area_m2(rows: pd.DataFrame) -> float | None:
+    """The whole area of a survey, if any of its rows has a ``survey_area_km2``."""
+    if "survey_area_km2" not in rows:
+        return None
+    area_km2 = columns.numbers(rows, "survey_area_km2", blank_ok=True)
+    if not (given := area_km2[~np.isnan(area_km2)]).size:
+        return None
+    cause = (
+        f"is the whole survey's area, and an earlier row has {given[0]:g}. If the table holds "
+        "several surveys, fit each apart (--by)"
+    )
+    columns.refuse(rows, np.abs(area_km2 / given[0] - 1) > 1e-9, "survey_area_km2", cause)
+    return float(given[0] * M2_PER_KM2)
+
+
 def stratum_name(label: Any) -> str:
-    """A name is text, so 1.1 and 1.10 differ. But 1, 1.0, "1.00" and True have one spelling."""
-    number = _as_number(label)
-    if number.is_integer() or not isinstance(label, str):
-        return f"{number + 0:.15g}" if np.isfinite(number) else str(label)
-    return label.strip()
+    """A name stays as written, such as 1.10 or 40E1. Only 1, 1.0, "1.00" and True are all 1."""
+    if not isinstance(label, str):
+        return f"{number + 0:.15g}" if np.isfinite(number := _as_number(label)) else str(label)
+    name = re.sub(r"^(-?\d+)[.,]0*$", r"\1", label.strip())
+    return "0" if re.fullmatch("-?0+", name) else name
 
 
 def _matched(name: str, names: tuple[str, ...]) -> str:
-    """The stratum that an area is for. A file's 1.10 is read as 1.1 if it has no other 1.1."""
+    """The stratum that an area is for. The number 1.1 serves for a file's 1.10, and 1 for 01."""
     same = [x for x in names if _as_number(x) == _as_number(name)]
-    return same[0] if len(same) == 1 else name
+    return same[0] if len(same) == 1 and name not in names else name
 
 
 def _as_number(label: Any) -> float:

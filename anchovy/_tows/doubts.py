@@ -1,5 +1,6 @@
 """Doubts about the tows, whatever they caught: their effort, their share sorted and their area."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from scipy import stats
 from anchovy._tows import areas, effort
 from anchovy.checks import FloatArray, warn
 from anchovy.checks.egg_doubts import DENSITY_ADVICE
-from anchovy.checks.limits import LIMITS
+from anchovy.checks.limits import LIMITS, outside
 from anchovy.checks.tables import floats
 from anchovy.space.polygons import spanned_m2
 from anchovy.units import M2_PER_KM2
@@ -116,6 +117,19 @@ def about_strata(rows: pd.DataFrame) -> None:
         warn(f"column stratum: {alike} were taken as one stratum")
 
 
+def about_lost_strata(strata: Mapping[Any, Collection[str]], by: str) -> None:
+    """``strata`` has the names of those that each survey of a series sampled."""
+    surveys = Counter(stratum for own in strata.values() for stratum in own)
+    usual = {name for name, count in surveys.items() if count > (len(strata) - 1) / 2}
+    for name, own in strata.items():
+        if lost := sorted(usual - set(own)) if usual & set(own) else []:
+            warn(
+                f"{by} {name} has no tow in stratum {', '.join(lost)}, which other surveys have. "
+                "Its P0 is for the rest alone, and must not be raised to the whole area. Give each "
+                "stratum's area (--stratum-area), or give this survey a survey_area_km2 of its own"
+            )
+
+
 def about_left_out(left_out: np.ndarray, counted: FloatArray, stratum: Any, catch: str) -> None:
     """Which tows were left out, and how many eggs or larvae (the ``catch``) each had."""
     # Only the tows of its own stratum stand in for one that is left out.
@@ -193,3 +207,18 @@ def doubt_area(positions: pd.DataFrame | None, area_m2: float, given_as: str) ->
         and (spanned := spanned_m2(lon, lat))
     ):
         about_area(area_m2, spanned, given_as)
+
+
+def about_stated_area(
+    stated_m2: float | None, implied_m2: float | None, positions: pd.DataFrame | None, name: str
+) -> None:
+    """An area that the user stated, beside the one that the table, strata or boundary give."""
+    if not stated_m2:
+        return
+    outside("survey area", stated_m2)
+    doubt_area(positions, stated_m2, name)
+    if implied_m2 and abs(stated_m2 / implied_m2 - 1) > 0.02:
+        warn(
+            f"{name} is given as {stated_m2 / M2_PER_KM2:,.0f} km², which is used, but the "
+            f"table, its strata or its boundary cover {implied_m2 / M2_PER_KM2:,.0f} km²"
+        )

@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from anchovy.checks import FloatArray, columns, tables
+from anchovy.errors import InputError
 
 MEASURES = ("sampled_area_m2", "volume_m3", "depth_m")
+NEEDS_DEPTH = (
+    "A volume needs depth_m, the depth that the net reached, to give the sea surface that it "
+    "stands for. If that column has another name, rename it or map it (--column depth_m=HEADER)"
+)
 
 
 def with_share(tows: pd.DataFrame) -> pd.DataFrame:
@@ -29,9 +34,9 @@ def with_share(tows: pd.DataFrame) -> pd.DataFrame:
     return tows.assign(fraction_sorted=np.minimum(share, 1))
 
 
-def sorted_area_m2(tows: pd.DataFrame, used: Collection[str]) -> FloatArray:
-    """The area for the part of each catch that was counted, from the ``used`` columns."""
-    return stated_area_m2(tows, used) * share_to_apply(tows, used)
+def refuse_volume_alone(tows: Collection[str]) -> None:
+    if "volume_m3" in tows and not {"depth_m", "sampled_area_m2", "eggs_m2"} & set(tows):
+        raise InputError(f"missing column depth_m. {NEEDS_DEPTH}")
 
 
 def stated_area_m2(tows: pd.DataFrame, used: Collection[str]) -> FloatArray:

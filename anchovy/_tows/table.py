@@ -9,6 +9,16 @@ from anchovy._tows import areas, doubts
 from anchovy.checks import FloatArray
 from anchovy.errors import NothingToFit
 
+#: A rich survey may have no empty tow, so this is a note and not a warning.
+NO_EMPTY_TOW = (
+    "no tow is empty. If the tows that caught nothing are missing, the production is too high: "
+    "twice as high, if they were half of all. A list of all the tows adds them (--tows)"
+)
+
+
+def about_empty(empty: int, tows: int) -> str:
+    return f"{empty} of {tows} tows were empty." if empty else f"Of {tows}, {NO_EMPTY_TOW}."
+
 
 def first_rows(rows: pd.DataFrame, tow: np.ndarray) -> pd.DataFrame:
     return rows.iloc[np.unique(tow, return_index=True)[1]]

@@ -55,6 +55,24 @@ def lacks_colons(times: FloatArray) -> bool:
     return bool(is_varied and could_be.all() and times[-1] > 24 * 60)
 
 
+def from_numbers(times: FloatArray) -> FloatArray | None:
+    """Hours, if the column can be nothing but times such as 1807, 180730 or 44622.755."""
+    if lacks_colons(times):
+        return times // 100 + times % 100 / 60
+    if not (known := np.unique(times[~np.isnan(times)])).size or known[0] < 0:
+        return None
+    # A spreadsheet counts days from 1900, and these are the years 1927 to 2119.
+    if known[0] > 10_000 and known[-1] < 80_000 and np.mean(known % 1 > 0) > 0.5:
+        return np.round(times % 1 * 24, 6) if np.ptp(known) < 36_500 else None
+    hours, minutes, seconds = known // 10_000, known // 100 % 100, known % 100
+    could_be = (known % 1 == 0) & (known <= 240_000) & (minutes < 60) & (seconds < 60)
+    # A date such as 220302 would fit too, but its middle is never 0 or over 31.
+    is_no_date = ((minutes == 0) | (minutes > 31)).any() and np.ptp(hours) > 1
+    if could_be.all() and is_no_date and np.mean(known > 2400) > 0.5:
+        return times // 10_000 + times // 100 % 100 / 60 + times % 100 / 3600
+    return None
+
+
 def years_named(texts: Sequence[str]) -> FloatArray | None:
     """The year of each row, if dates or a few names such as PEL2023 show several."""
     cells = pd.Series(texts, dtype=object)

@@ -1,7 +1,7 @@
 """The adult parameters, with trawls as clusters: Picquelle and Hewitt (1983), equations 6–10."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -30,6 +30,7 @@ class AdultParameters:
     """W in g, R by weight, F in eggs, S per day, and the covariance of each pair of them.
 
     A parameter is None if the samples were prepared as ``partial``, and do not give it.
+    ``unused`` is that of the samples.
     """
 
     weight: Estimate | None
@@ -37,6 +38,7 @@ class AdultParameters:
     fecundity: Estimate | None
     spawning_fraction: Estimate | None
     covariances: Mapping[tuple[str, str], float]
+    unused: tuple[str, ...] = field(default=(), compare=False)
 
     __repr__ = as_plain_text
 
@@ -47,7 +49,7 @@ class AdultParameters:
             "F, batch fecundity (eggs)": self.fecundity,
             "S, spawning fraction (per day)": self.spawning_fraction,
         }
-        return estimates_table("Adults", rows)
+        return "\n".join([estimates_table("Adults", rows), *self.unused])
 
 
 @names_its_keywords
@@ -94,6 +96,7 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     return AdultParameters(
         **dict.fromkeys(TOTALS) | estimates,
         covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},
+        unused=samples.unused,
     )
 
 

@@ -10,7 +10,7 @@ from anchovy import checks
 from anchovy._keywords import names_its_keywords
 from anchovy.adults import by_trawl, fish_table
 from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
-from anchovy.checks import adult_doubts, columns
+from anchovy.checks import _names, adult_doubts, columns
 from anchovy.errors import InputError
 from anchovy.formatting import as_plain_text, markdown_table
 
@@ -52,6 +52,8 @@ class AdultSamples:
         The females behind ``weight_line``.
     fish
         The number of fish, or 0 for a table of trawls.
+    unused
+        A sentence for each column of a few repeated texts that played no part.
     """
 
     trawls: pd.DataFrame
@@ -65,6 +67,7 @@ class AdultSamples:
     females: pd.DataFrame | None = None
     weight_sample: pd.DataFrame | None = None
     fish: int = 0
+    unused: tuple[str, ...] = ()
 
     @property
     def plain(self) -> bool:
@@ -76,7 +79,7 @@ class AdultSamples:
 
     def _repr_markdown_(self) -> str:
         rows = [("Trawls", len(self.trawls)), ("Batches counted", len(self.fecundity_sample))]
-        return markdown_table(["Adult samples", "Number"], rows, self.notes)
+        return markdown_table(["Adult samples", "Number"], rows, [*self.notes, *self.unused])
 
 
 @names_its_keywords
@@ -138,6 +141,7 @@ def prepare_adults(
 
     fish = fish_table.checked(adults, partial)
     kinds = _kinds(fish)
+    _require_females(fish, kinds)
     weight_line, fecundity_line = _lines(fish, kinds, partial)
     corrected = _with_corrected_weights(fish, kinds, weight_line)
     totals = _contributions(corrected, kinds)
@@ -147,6 +151,8 @@ def prepare_adults(
         power = fit_power(fish[kinds.counted])
         totals = _with_own_batches(totals, power, adults)
         females = corrected.loc[totals.weighed, ["trawl", "ovary_free_weight_g"]]
+    elif fecundity_line is not None:
+        _doubt_line(fecundity_line, corrected.ovary_free_weight_g[totals.weighed])
     weights = ["ovary_free_weight_g", "weight_g"]
     return AdultSamples(
         trawls=totals.groupby(fish.trawl, sort=False).sum(),
@@ -160,6 +166,7 @@ def prepare_adults(
         females=females,
         weight_sample=fish.loc[kinds.ordinary, weights].dropna(),
         fish=len(fish),
+        unused=_names.unused_texts(adults, [*fish_table.REQUIRED, "ovary_weight_g", "sample"]),
     )
 
 
@@ -168,7 +175,8 @@ def _from_trawls(means: pd.DataFrame, partial: bool) -> AdultSamples:
     if not partial and (lacking := [x for x in FACTORS if x not in factors]):
         raise InputError(f"column {by_trawl.MEANS[lacking[0]]} is missing or empty. {BORROW}")
     no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
-    return AdultSamples(trawls, no_batches, None, None, notes, factors)
+    unused = _names.unused_texts(means, by_trawl.COLUMNS)
+    return AdultSamples(trawls, no_batches, None, None, notes, factors, unused=unused)
 
 
 def _without_impossible(adults: pd.DataFrame) -> tuple[pd.DataFrame, int]:
@@ -199,6 +207,16 @@ def _kinds(fish: pd.DataFrame) -> pd.DataFrame:
         "counted": fish.batch_fecundity.notna(),
     }
     return pd.DataFrame(kinds)
+
+
+def _require_females(fish: pd.DataFrame, kinds: pd.DataFrame) -> None:
+    """Every parameter rests on the females."""
+    if not fish.sex.isin(["female", "male"]).any():
+        raise InputError("column sex: no fish is sexed, so there is nothing to estimate")
+    if not kinds.female.any():
+        raise InputError("column sex: no fish is female, so there is nothing to estimate")
+    if not kinds.sampled.any():
+        raise InputError("column sample: every fish is directed, and the means need random ones")
 
 
 def _lines(fish: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[Line | None, ...]:
@@ -259,6 +277,15 @@ def _with_own_batches(
     return totals.assign(eggs=eggs, fecund=weighed)
 
 
+def _doubt_line(line: Line, ovary_free_weight_g: pd.Series) -> None:
+    if (negative := line.predict(ovary_free_weight_g) < 0).any():
+        checks.warn(
+            f"column batch_fecundity: its line, {line.in_words()}, gives {negative.sum()} of the "
+            f"{negative.size} females a negative batch, which makes F too low. Check the batches, "
+            "or fit a power of weight, which is never negative (--fecundity power)"
+        )
+
+
 def _factors_given(totals: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[str, ...]:
     has_males = (kinds.sexed & ~kinds.female).any()
     if not has_males and not partial:
@@ -269,6 +296,8 @@ def _factors_given(totals: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> 
         "fecundity": kinds.counted.any(),
         "spawning_fraction": kinds.read.any(),
     }
+    if not any(gives.values()):
+        raise InputError("column mature: the sample has no males and no mature female to use")
     return tuple(name for name in FACTORS if gives[name] or not partial)
 
 

@@ -8,22 +8,25 @@ from anchovy import checks
 from anchovy._tows.areas import stratum_name
 from anchovy.analysis.request import Request
 from anchovy.checks import columns
+from anchovy.checks._names import comparable
 from anchovy.eggs import EggSeries
 from anchovy.errors import FitError, InputError
 
 
-def adults_of_each(adults: pd.DataFrame, series: EggSeries, request: Request) -> dict[Any, Any]:
+def adults_of_each(
+    adults: pd.DataFrame, series: EggSeries, request: Request, last: Any = None
+) -> dict[Any, Any]:
     """The rows of the adults for each survey that has any.
 
     They are matched on those of the columns of ``by`` that they have. With none, they join one
-    survey: the one that was named, or else the last.
+    survey: the one that was named for them, or else the headline, or else the table's ``last``.
     """
     by, named = request.by_columns, request.adults_survey
     shared = [x for x in by if x in adults or columns.plain_name(x) in adults]
     if shared and named is not None:
         raise InputError(f"column {shared[0]} says whose adults these are, so name no survey")
     if not shared:
-        return {_one_survey(series, named): adults}
+        return {_one_survey(series, request, series.names[-1] if last is None else last): adults}
     if len(shared) < len(by):
         checks.warn(
             f"the adults have only the column {', '.join(shared)}, so they join every survey that "
@@ -41,17 +44,27 @@ def adults_of_each(adults: pd.DataFrame, series: EggSeries, request: Request) ->
     return {name: own[key(name, by)] for name in series.fits if key(name, by) in own}
 
 
-def _one_survey(series: EggSeries, named: Any) -> Any:
-    if named is None:
-        name = series.names[-1]
+def survey_named(series: EggSeries, named: Any, role: str) -> Any:
+    """The survey that a user means, which must have a fit."""
+
+    def parts(name: Any) -> list[str]:
+        return [comparable(part) for part in str(name).split("/")]
+
+    same = [x for x in series.names if str(x) == str(named)]
+    same = same or [x for x in series.names if parts(x) == parts(named)]
+    if not same:
+        checks.one_of(role, str(named), list(map(str, series.names)))
+    if same[0] in series.failed:
+        raise FitError(f"{role} is {series.by} {same[0]}, which has no fit")
+    return same[0]
+
+
+def _one_survey(series: EggSeries, request: Request, last: Any) -> Any:
+    if (name := request.adults_survey) is None:
+        is_last = request.headline is None
+        name, which = (last, "eggs' last") if is_last else (request.headline, "headline")
         checks.warn(
-            f"the adults have no column {series.by}, so they were joined to the eggs' last survey, "
+            f"the adults have no column {series.by}, so they were joined to the {which} survey, "
             f"{name}. Name their survey (--adults-survey), or add that column"
         )
-    else:
-        names = {str(name): name for name in series.names}
-        checks.one_of("the adults' survey", str(named), list(names))
-        name = names[str(named)]
-    if name in series.failed:
-        raise FitError(f"the adults are for {series.by} {name}, which has no fit")
-    return name
+    return survey_named(series, name, "the adults' survey")

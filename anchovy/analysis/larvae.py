@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import columns, part_doubts
+from anchovy.checks import _names, columns, part_doubts
 from anchovy.checks._series import each_survey
 from anchovy.errors import FitError, NothingToFit
 from anchovy.larvae import LarvalMortality, ParetoFit, ParetoMethod, fit_pareto
@@ -59,6 +59,7 @@ def _one(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) -> 
 
 def _series(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) -> LarvalAnalysis:
     by, surveys = columns.split(larvae, request.by)
+    surveys = {name: surveys[name] for name in _names.in_order(surveys)}
     part_doubts.about_empty_tows(surveys, by)
 
     def fitted(name: Any) -> LarvalMortality:

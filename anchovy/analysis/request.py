@@ -61,6 +61,8 @@ class Request:
         cause, and the default is the recommended method even for the paper's layout.
     adults_survey
         The survey of a series that the adults are from, if their table does not say.
+    headline
+        The survey of a series that the result describes.
     """
 
     eggs: EggOptions = EggOptions()  # noqa: RUF009, because it is frozen
@@ -71,6 +73,7 @@ class Request:
     draws: int | None = None
     compare: bool = False
     adults_survey: Any = None
+    headline: Any = None
 
     @property
     def by_columns(self) -> list[str]:
@@ -81,6 +84,8 @@ class Request:
             raise InputError("pool_z needs by")
         if self.adults_survey is not None and self.by is None:
             raise InputError("the adults' survey is named, but there is no series (--by)")
+        if self.headline is not None and self.by is None:
+            raise InputError("a headline survey is named, but there is no series (--by)")
         if isinstance(self.fit.seed, int):
             checks.non_negative("seed", self.fit.seed)
         if self.compare:

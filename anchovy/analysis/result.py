@@ -31,8 +31,8 @@ class Analysis:
     influence
         From :func:`~anchovy.eggs.influential_tows`, when the methods are compared.
     series, survey
-        With ``by``: every survey's fit, and the name of the one that the rest describes. That is
-        the last with a biomass, or else the last with a fit.
+        With ``by``: every survey's fit, and the name of the one that the rest describes. Unless
+        one was chosen, that is the last in order with a biomass, or else with a fit.
     each, failed
         With ``by``: every survey's own analysis, and why any has no fit or no biomass.
     parameters
@@ -66,3 +66,8 @@ class Analysis:
     parameters: AdultParameters | None = None
     each: "dict[Any, Analysis] | None" = field(default=None, repr=False)
     failed: dict[Any, str] = field(default_factory=dict)
+
+    @property
+    def unused(self) -> list[str]:
+        """A sentence for each column of a few repeated texts that played no part."""
+        return [note for part in (self.eggs, self.adults) if part for note in part.unused]

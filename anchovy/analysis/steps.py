@@ -8,12 +8,12 @@ import pandas as pd
 from anchovy import checks
 from anchovy.adults import AdultParameters, AdultSamples, adult_parameters, prepare_adults
 from anchovy.analysis import methods
-from anchovy.analysis.joining import adults_of_each
+from anchovy.analysis.joining import adults_of_each, survey_named
 from anchovy.analysis.methods import Method, Survey
 from anchovy.analysis.posteriors import with_posterior
 from anchovy.analysis.request import AdultOptions, Request, Tables
 from anchovy.analysis.result import Analysis
-from anchovy.checks import columns, egg_doubts, setting_doubts
+from anchovy.checks import _names, columns, egg_doubts, setting_doubts
 from anchovy.checks._series import each_survey
 from anchovy.eggs import EggSamples, EggSeries, egg_production, influential_tows
 from anchovy.eggs._preparation import one_survey
@@ -52,16 +52,19 @@ def _classical(tables: Tables, request: Request) -> Analysis:
 
 
 def _egg_series(tables: Tables, request: Request) -> Analysis:
-    """Fit every survey, and join each to its own adults. The result describes the last."""
+    """Fit every survey, and join each to its own adults. The result describes the headline."""
     with checks.labelled(tables.name("eggs")):
         series = prepare_series(tables.eggs, request.by_columns, request.fit.variance, request.eggs)
         samples = {name: _as_asked(x, request) for name, x in series.samples.items()}
         series = fit_series(replace(series, samples=samples), request.pool_z, request.fit)
+    _doubt_one_area(tables, series)
     each, failed = _with_their_adults(tables, request, series)
-    last = [name for name in each if name not in failed][-1]
+    headline = [name for name in each if name not in failed][-1]
+    if request.headline is not None:
+        headline = survey_named(series, request.headline, "the headline")
 
     def compared(name: Any) -> Analysis:
-        if name == last:
+        if name == headline:
             return _compared(each[name], request)
         # The others are compared only for the warning that may come of it.
         survey = Survey(samples[name], None, False, request.fit)
@@ -69,8 +72,18 @@ def _egg_series(tables: Tables, request: Request) -> Analysis:
         return each[name]
 
     if request.compare:
-        each |= each_survey(series.by, dict.fromkeys([last, *each]), compared)[0]
-    return replace(each[last], each=each, failed=failed, request=request)
+        each |= each_survey(series.by, dict.fromkeys([headline, *each]), compared)[0]
+    return replace(each[headline], each=each, failed=failed, request=request)
+
+
+def _doubt_one_area(tables: Tables, series: EggSeries) -> None:
+    borrowed = tables.summary is not None and "area" in tables.summary[0]
+    lacking = [name for name in series.fits if series.samples[name].area_m2 is None]
+    if len(series.fits if tables.area_m2 else lacking if borrowed else []) > 1:
+        checks.warn(
+            f"one area serves every {series.by}. If the surveys covered different areas, give "
+            "each its own in a column survey_area_km2, in place of that one"
+        )
 
 
 def _with_their_adults(
@@ -80,7 +93,8 @@ def _with_their_adults(
     fish = {}
     if tables.adults is not None:
         with checks.labelled(tables.name("adults")):
-            fish = adults_of_each(tables.adults, series, request)
+            *_, last = columns.split(tables.eggs, request.by_columns)[1]
+            fish = adults_of_each(tables.adults, series, request, last)
     alone = replace(request, compare=False)
 
     def analysed(name: Any, own: Tables) -> Analysis:
@@ -122,7 +136,7 @@ def _adult_series(tables: Tables, request: Request) -> Analysis:
     def analysed(name: Any) -> Analysis:
         return _survey(replace(tables, adults=surveys[name]), request, None)
 
-    each, failed = each_survey(by, surveys, analysed, AnchovyError)
+    each, failed = each_survey(by, _names.in_order(surveys), analysed, AnchovyError)
     if not each:
         raise FitError("no survey has a result. {} {}: {}".format(by, *next(iter(failed.items()))))
     for name, cause in failed.items():

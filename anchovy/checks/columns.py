@@ -13,11 +13,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from anchovy.checks import arguments, headers, messages
+from anchovy.checks import _names, arguments, headers, messages
 from anchovy.checks.arguments import FloatArray
 from anchovy.errors import InputError
 
 DECLARE = "make it a blank, or declare it (--missing)"
+TWO_VALUES = (
+    "differs between rows of one station. If they are nets at different depths, name the column "
+    "that tells them apart (--column layer=HEADER). If they are two surveys, fit each apart "
+    "(--by). If they are two tows, each through the whole depth, name each from several columns "
+    "(repeat --column station=HEADER)"
+)
 
 
 def plain_name(text: str) -> str:
@@ -29,6 +35,19 @@ def as_frame(
     table: Any, names: Sequence[str], pattern: re.Pattern[str] | None = None
 ) -> pd.DataFrame:
     """A frame, a dict of lists or a list of dicts, with its headers matched as a file's are."""
+    table = with_our_names(table, names, pattern)
+    ours = {*names, *(x for x in table if pattern and pattern.fullmatch(str(x)))}
+    unused = {header: plain_name(str(header)) for header in table if header not in ours}
+    absent = set(names) - set(table)
+    headers.passed_over(unused, absent)
+    # The next step reads the same table, and should not repeat the warning.
+    alike = [x for x, name in unused.items() if headers.resembles_optional(name, absent)]
+    return table.drop(columns=alike) if alike else table
+
+
+def with_our_names(
+    table: Any, names: Sequence[str], pattern: re.Pattern[str] | None
+) -> pd.DataFrame:
     if isinstance(table, Mapping | list | np.ndarray):
         try:
             table = pd.DataFrame(table)
@@ -52,13 +71,7 @@ def as_frame(
     table = table.rename(columns=ours) if ours else table
     for name in set(table.columns[table.columns.duplicated()]) & {*names, *ours.values()}:
         raise InputError(f"column {name} appears more than once")
-    unused = {header: name for header, name in plain.items() if header not in ours}
-    headers.passed_over(unused, set(names) - set(table))
-    # The next step reads the same table, and should not repeat the warning.
-    alike = [
-        x for x, name in unused.items() if headers.resembles_optional(name, set(names) - set(table))
-    ]
-    return table.drop(columns=alike) if alike else table
+    return table
 
 
 def file_of(table: Any) -> str | None:
@@ -111,13 +124,16 @@ def numbers(
 
 def groups(frame: pd.DataFrame, column: str) -> np.ndarray:
     """A column of names, as the integers 0, 1, … in order of first appearance."""
-    refuse(
-        frame,
-        frame[column].isna(),
-        column,
-        "the name is missing, or is one that means that, such as NA",
+    numbers, names = pd.factorize(frame[column])
+    cause = (
+        "the name is missing, or is one that means that, such as NA. If that is its name, say so "
+        f"(--code {column}:NA=NA)"
     )
-    return pd.factorize(frame[column])[0]
+    refuse(frame, numbers < 0, column, cause)
+    texts = [] if names.dtype.kind in "fiub" else names.tolist()
+    if errors := [x for x in texts if isinstance(x, str) and _names.SPREADSHEET_ERROR.search(x)]:
+        refuse(frame, frame[column].isin(errors), column, "is a spreadsheet's error, not a name")
+    return numbers
 
 
 def split(frame: pd.DataFrame, by: str | Sequence[str]) -> tuple[str, dict[Any, pd.DataFrame]]:
@@ -127,9 +143,9 @@ def split(frame: pd.DataFrame, by: str | Sequence[str]) -> tuple[str, dict[Any, 
     require(frame, names)
     for name in names:
         groups(frame, name)
-    survey = (
-        frame[names[0]] if len(names) == 1 else frame[names].astype(str).agg(" / ".join, axis=1)
-    )
+    # A column of whole numbers turns into floats easily, and the year 2019 is not 2019.0.
+    parts = frame[names].apply(lambda x: x.convert_dtypes() if x.dtype.kind == "f" else x)
+    survey = parts[names[0]] if len(names) == 1 else parts.astype(str).agg(" / ".join, axis=1)
     return " / ".join(asked), dict(list(frame.groupby(survey.to_numpy(object), sort=False)))
 
 
@@ -137,7 +153,7 @@ def one_for_each(frame: pd.DataFrame, column: str, station: np.ndarray) -> np.nd
     """The position of each station's first row, for a column that must not vary within one."""
     first = np.unique(station, return_index=True)[1]
     codes = pd.factorize(frame[column])[0]
-    refuse(frame, codes != codes[first][station], column, "differs between rows of one station")
+    refuse(frame, codes != codes[first][station], column, TWO_VALUES)
     return first
 
 

@@ -183,7 +183,8 @@ def about_nights(
         cause = (
             "is less than a night from another row of its tow. A row must hold all of one night's "
             "eggs, or P0 is too low. Add stages together, or give their min_age_days and "
-            "max_age_days; keep other species out; fit each survey apart (--by); name each tow once"
+            "max_age_days; choose one species (--species); fit each survey apart (--by); name "
+            "each tow once"
         )
         flag(rows, close, "age_days", cause)
     elif positive.any():
@@ -217,14 +218,11 @@ def about_stages(rows: pd.DataFrame) -> None:
 
 def repeated_tows(wide: pd.DataFrame) -> None:
     """A table that should have one row for each tow."""
-    cause = "is on an earlier row too, and is taken as another tow. Is it another survey (--by)?"
-    when = ["station", *wide.columns.intersection(["tow_hour"])]
-    if len(when) > 1 and wide.duplicated(when).sum() > wide.station.duplicated().sum() / 2:
-        cause = (
-            "is on an earlier row too, at the same hour, and is taken as another tow. If the rows "
-            "are nets at different depths, P0 is then too low: add up their eggs per m², and give "
-            "one row for each stage of the tow. If a row was repeated, remove it"
-        )
+    cause = (
+        "is on an earlier row too, and is taken as another tow. Is it another survey (--by), "
+        "another species (--species), or one of several nets at different depths (--column "
+        "layer=HEADER)? If a row was repeated, remove it"
+    )
     flag(wide, wide.station.duplicated(), "station", cause)
 
 

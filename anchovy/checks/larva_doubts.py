@@ -39,20 +39,23 @@ def about_measured(larvae: pd.DataFrame, first: np.ndarray, effort: Collection[s
     about_table(larvae.iloc[first], [*effort, *larvae.columns.intersection(["weight"])], None)
     if "sampled_area_m2" in effort:
         flag_beyond_limits(larvae.iloc[first], "sampled_area_m2", "sampled area")
+    part = larvae.filter(["station", "layer", *SPLITS]).fillna(0)
+    part = pd.util.hash_pandas_object(part, index=False).to_numpy()
     # Rows for single larvae repeat by chance. Rows of counts do not.
     if (larvae.larvae > 1).any():
-        repeats = larvae.duplicated(["station", "length_mm", "larvae"]) & (larvae.larvae > 1)
+        repeats = larvae.assign(part=part).duplicated(["part", "length_mm", "larvae"])
+        repeats &= larvae.larvae > 1
         cause = (
             "repeats another row of its tow, and both were counted. Is it pasted twice, or a total?"
         )
         flag(larvae, repeats, "larvae", cause)
-    blocks = larvae[larvae.station != larvae.station.shift()]
-    if len(larvae) > 2 * len(blocks) and blocks.station.duplicated().sum() >= 3:
+    blocks = larvae.assign(part=part)[(larvae.station != larvae.station.shift()).to_numpy()]
+    if len(larvae) > 2 * len(blocks) and blocks.part.duplicated().sum() >= 3:
         cause = (
             "this name comes again further down, and all its rows were taken as one tow. If the "
-            "file holds several cruises or species, fit each apart (--by)"
+            "file holds several cruises, fit each apart (--by); if species, choose one (--species)"
         )
-        flag(blocks, blocks.station.duplicated(), "station", cause)
+        flag(blocks, blocks.part.duplicated(), "station", cause)
 
 
 def about_steps(lengths_mm: FloatArray, edges_mm: FloatArray) -> None:

@@ -79,14 +79,25 @@ def refuse_all(steps: Iterable[Callable[[], object]]) -> None:
 def where(frame: pd.DataFrame, bad: ArrayLike, column: str, cause: str) -> str:
     """A complaint that names the column, the ``bad`` rows and the first of their values."""
     rows = frame.loc[np.asarray(bad, dtype=bool), column]
-    lines = rows.index.unique()
+    lines, place = _lines(frame, rows.index, column)
     listed = ", ".join(map(str, lines[:_ROWS_NAMED]))
     if len(lines) > _ROWS_NAMED:
         listed += f" and {len(lines) - _ROWS_NAMED} more"
     first = rows.iloc[0]
     found = f"{first:g}" if isinstance(first, float | np.number) else repr(first)
     found = "" if pd.isna(first) else f" (found {found})"
-    return f"column {column}, {frame.index.name or 'row'} {listed}: {cause}{found}"
+    return f"column {column}, {place.format(listed)}: {cause}{found}"
+
+
+def _lines(frame: pd.DataFrame, index: pd.Index, column: str) -> tuple[pd.Index, str]:
+    """The lines to name, and the words around them. A joined row has a line in two tables."""
+    if index.nlevels != 2 or " of " not in str(index.names[1]):
+        return index.unique(), f"{index.name or 'row'} {{}}"
+    catch, tow = (index.get_level_values(level) for level in (0, 1))
+    if column in frame.attrs.get("of_tows", ()) or catch.isna().all():
+        unit, _, table = str(tow.name).replace("{", "{{").replace("}", "}}").partition(" of ")
+        return tow.unique(), f"{unit} {{}} of {table}"
+    return pd.Index(catch.dropna().unique().to_series().convert_dtypes()), f"{catch.name} {{}}"
 
 
 @contextmanager

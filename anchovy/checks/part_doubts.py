@@ -1,11 +1,11 @@
 """Doubts about a table that holds only a part of each catch, or only some of the tows."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from anchovy.checks.arguments import FloatArray
 from anchovy.checks.messages import warn
@@ -78,24 +78,33 @@ def _holds(total: FloatArray, counted: FloatArray) -> bool:
 
 def about_empty_tows(surveys: Mapping[Any, pd.DataFrame], by: str) -> None:
     """Species that share their tows, in a file that lists only what each tow caught."""
-    if len(surveys) < 2:
-        return
-    rows = pd.concat(list(surveys.values()))
-    effort = list(rows.columns.intersection(["volume_m3", "sampled_area_m2"]))
+    if lacking := [str(name) for name in _lacking_tows(surveys)]:
+        listed = ", ".join(lacking[:8]) + f" and {len(lacking) - 8} more" * (len(lacking) > 8)
+        warn(
+            f"{by} {listed}: each shares its tows with others, but lacks tows that they have. If "
+            "those caught none of it, its production is too high. Name the species that you want "
+            "(--species), which keeps every tow"
+        )
+
+
+def _lacking_tows(groups: Mapping[Any, pd.DataFrame]) -> list[Any]:
+    """The groups of rows that come from the same tows as another group, but lack some of its."""
+    effort = ["volume_m3", "sampled_area_m2"]
+    tables = [x.filter(["station", *effort]).assign(group=i) for i, x in enumerate(groups.values())]
+    rows = pd.concat(tables, ignore_index=True).drop_duplicates()
     # A station's name comes again in another year, but its effort does not.
-    if "station" not in rows or not (rows[effort].nunique() > 5).any():
-        return
-    tows = {
-        name: set(pd.util.hash_pandas_object(survey[["station", *effort]], index=False))
-        for name, survey in surveys.items()
-    }
-    times_listed = Counter(tow for own in tows.values() for tow in own)
-    for name, own in tows.items():
-        if sum(times_listed[tow] > 1 for tow in own) <= max(4, len(own) / 2):
-            continue
-        shared = set().union(*(x for x in tows.values() if len(x & own) > len(own) / 2))
-        if lacking := len(shared - own):
-            warn(
-                f"{by} {name} shares its tows with others, but has no row for {lacking} of them. "
-                "If they caught none of it, each needs a row with 0, or its production is too high"
-            )
+    if "station" not in rows or not (rows.filter(effort).nunique() > 5).any():
+        return []
+    tow = rows.groupby(list(rows.columns[:-1]), dropna=False).ngroup()
+    station = pd.factorize(rows.station, use_na_sentinel=False)[0]
+    has_tow, has_station = (
+        sparse.coo_array((np.ones(len(rows)), (rows.group, x))).tocsr().sign()
+        for x in (tow, station)
+    )
+    shared = (has_tow @ has_tow.T).tocoo()
+    named = (has_station @ has_station.T)[shared.row, shared.col]
+    is_lacking = (shared.data >= np.maximum(3, 0.9 * named)) & (
+        shared.data < has_tow.sum(axis=1)[shared.col]
+    )
+    names = list(groups)
+    return [names[index] for index in np.unique(shared.row[is_lacking])]

@@ -127,14 +127,11 @@ def about_split_factor(
     # A splitter halves a catch, again and again.
     halvings = np.log2(values[split])
     is_halved = np.abs(halvings - halvings.round()) < 0.06
-    steps = set(halvings[is_halved].round())
-    # A column of only 1 and 2 could number anything.
-    is_only_halved = is_halved.all() and not split.all() and steps != {1}
-    if is_only_halved or (is_halved.mean() > 0.65 and len(steps) >= 3):
-        evidence = "it runs in halves or doubles"
-    elif _is_split_where_rich(counted[split], counted[~split]):
-        evidence = "it changes just where the catch is rich"
-    else:
+    steps, seen = set(halvings[is_halved].round()), np.unique(values)
+    # Whole numbers with few gaps, such as 1 and 2, or 1 to 9, could number anything.
+    is_numbering = not (seen % 1).any() and seen.size > 0.75 * (np.ptp(seen) + 1)
+    is_only_halved = is_halved.all() and not split.all()
+    if is_numbering or not (is_only_halved or (is_halved.mean() > 0.65 and len(steps) >= 3)):
         return False
     name = "raising_factor" if values.max() > 1 else "fraction_sorted"
     code = " --code fraction_sorted:100=1" * is_percentage
@@ -148,15 +145,11 @@ def about_split_factor(
             "If the share that you gave lacks this step, give one fraction_sorted that is the "
             "product of the two shares. If not, remove that column"
         )
-    warn(f"column {header!r} was passed over, but {evidence}, as a split does. {advice}")
+    warn(
+        f"column {header!r} was passed over, but it runs in halves or doubles, as a split does. "
+        + advice
+    )
     return True
-
-
-def _is_split_where_rich(split: FloatArray, whole: FloatArray) -> bool:
-    if whole.size < max(3, 0.1 * split.size) or np.median(split) < 20:
-        return False
-    test = stats.mannwhitneyu(split, whole, alternative="greater")
-    return bool(test.pvalue < 1e-3 and test.statistic > 0.8 * split.size * whole.size)
 
 
 def about_more_eggs(

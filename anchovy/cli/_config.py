@@ -3,17 +3,35 @@
 import argparse
 import difflib
 import json
+import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from anchovy.cli import _options
+from anchovy.eggs import EggVariance
 from anchovy.errors import InputError
+from anchovy.larvae.mortality import LarvalVariance
 from anchovy.readers import _layouts
 from anchovy.readers._header import Layout
+from anchovy.readers._table import has_column
 
-_PATHS = ("eggs", "adults", "summary", "larvae", "development", "growth", "boundary", "out")
+_DATA = ("eggs", "tows", "adults", "larvae", "larvae-tows")
+_PATHS = (*_DATA, "summary", "development", "growth", "boundary", "out")
+# The settings that the larvae may have apart from the eggs, as larvae-tows.
+_SHARED = ("tows", "species", "where", "variance", "column", "code", "by", "sheet")
+# An option that is typed, and the settings that cannot stand beside it.
+_RULES_OUT = {
+    "pool-z": ["z", "z-se"],
+    "z": ["pool-z"],
+    "growth": ["hatch-age", "fit"],
+    "hatch-age": ["growth", *(name.replace("_", "-") for name in _options.NEED_GROWTH)],
+}
+_BACKSLASH = (
+    "Inside double quotes, TOML reads a backslash as an escape, such as \\t for a tab. In a path, "
+    "write / in its place, or use single quotes"
+)
 # Each kind of file, under the option which shows that a command reads it.
 _LAYOUTS = {
     "eggs": _layouts.EGGS,
@@ -40,14 +58,15 @@ def with_config(
     One file serves every command, so each passes over the settings that are only for the others.
     """
     given = command.parse_args(words)
-    settings = _read(Path(given.config))
+    every = _read(Path(given.config))
+    settings = _for_command(every, name, given)
     own_file = settings.get(name)
-    own = set(re.findall(r"--([\w-]+)", command.format_usage()))
+    options = re.findall(r"--([\w-]+)", command.format_usage())
+    starts = {word[2:].partition("=")[0] for word in words if word.startswith("--")}
+    typed = {x for x in options if x in starts or any(map(x.startswith, starts - {*options, ""}))}
     # What is typed replaces a setting, even one that this command would refuse. Lists are merged.
-    typed = {word[2:].partition("=")[0] for word in words if word.startswith("--")}
-    own -= {x for x in typed if not isinstance(getattr(given, x.replace("-", "_"), None), list)}
-    if getattr(given, "hatch_age", None) is not None:
-        own -= {"growth", "length-cv", "variance", "by", "code", "skip-incomplete"}
+    own = {x for x in options if x not in typed or isinstance(getattr(given, _dest(x), 0), list)}
+    own -= {key for option in typed for key in _RULES_OUT.get(option, [])}
     from_file = [
         word for key in settings if key in own for word in _words(key, settings[key], given)
     ]
@@ -68,7 +87,47 @@ def with_config(
             if entry in getattr(given, option) or _is_for(read, entry) or not _is_for(unread, entry)
         ]
         setattr(arguments, option, kept)
+    _drop_others_conditions(arguments, given, [every[key] for key in _DATA if every.get(key)])
     return arguments
+
+
+def _for_command(settings: dict[str, Any], name: str, given: argparse.Namespace) -> dict[str, Any]:
+    """The settings, with the larvae's own in force if this is their command."""
+    settings, catches = dict(settings), "larvae" if name == "larvae" else "eggs"
+    if name == "larvae":
+        if settings.get("variance") in set(get_args(EggVariance)) - set(get_args(LarvalVariance)):
+            del settings["variance"]
+        settings |= {x: settings[f"larvae-{x}"] for x in _SHARED if f"larvae-{x}" in settings}
+    # The tows belong to the catches that they stand beside.
+    typed = getattr(given, "file", None) or getattr(given, catches, None)
+    if typed and Path(typed).resolve() != Path(settings.get(catches, typed)).resolve():
+        settings.pop("tows", None)
+    return settings
+
+
+def _drop_others_conditions(
+    arguments: argparse.Namespace, given: argparse.Namespace, named: list[str]
+) -> None:
+    """Pass over a setting that chooses rows by a column which only another ``named`` file has."""
+    files = {key: getattr(arguments, key, None) for key in ("file", *_DATA)}
+    files["eggs"] = files["file"] or files["eggs"]
+    read = [path for path in files.values() if path]
+
+    def is_in(paths: list[str], entry: str) -> bool:
+        return any(has_column(Path(x), entry.partition("=")[0], arguments.encoding) for x in paths)
+
+    unread = [path for path in named if path not in read]
+    for option in ("species", "where"):
+        kept = [
+            entry
+            for entry in getattr(arguments, option)
+            if entry in getattr(given, option) or not is_in(unread, entry) or is_in(read, entry)
+        ]
+        setattr(arguments, option, kept)
+
+
+def _dest(key: str) -> str:
+    return key.replace("-", "_")
 
 
 def as_toml(arguments: argparse.Namespace) -> str:
@@ -97,11 +156,11 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(
-            f"{path}: is not TOML in UTF-8: {error}. Put text in quotes, and write / in a path"
+            f"{path}: is not TOML in UTF-8: {error}. Put text in quotes. {_BACKSLASH}"
         ) from None
     known = _options.defaults(_options.add_larva_options) | _defaults()
     defaults = {key.replace("_", "-"): x for key, x in known.items()}
-    defaults |= {"larvae": None, "json": False}
+    defaults |= {"larvae": None, "json": False} | {f"larvae-{x}": defaults[x] for x in _SHARED}
     for key, value in settings.items():
         if key not in defaults:
             alike = "".join(f"; is it {x}?" for x in difflib.get_close_matches(key, defaults, 1))
@@ -111,9 +170,10 @@ def _read(path: Path) -> dict[str, Any]:
         if any(isinstance(x, list | dict) or isinstance(x, bool) != is_switch for x in parts):
             kind = "a list of texts" if isinstance(defaults[key], list) else "one value"
             raise InputError(f"{path}: {key} must be {'true or false' if is_switch else kind}")
-    return settings | {
-        key: str(path.parent / str(settings[key])) for key in _PATHS if key in settings
-    }
+        if key in _PATHS and re.search(r"[\x00-\x1f]", str(value)):
+            raise InputError(f"{path}: {key} was read as {value!r}. {_BACKSLASH}")
+    paths = {key: os.path.expanduser(str(settings[key])) for key in _PATHS if settings.get(key)}
+    return settings | {key: str(path.parent / x) for key, x in paths.items()}
 
 
 def _words(key: str, value: Any, given: argparse.Namespace) -> list[str]:
@@ -124,11 +184,11 @@ def _words(key: str, value: Any, given: argparse.Namespace) -> list[str]:
     def subject(entry: object) -> str:
         # What a mapping is about: a column's name, one of its codes, or a stratum.
         text = str(entry)
-        return {"column": text.partition("=")[0], "by": "", "missing": text}.get(
-            key, text.rpartition("=")[0]
-        )
+        if key in ("column", "species", "where"):
+            return text.partition("=")[0]
+        return {"by": "", "missing": text}.get(key, text.rpartition("=")[0])
 
-    typed = getattr(given, key.replace("-", "_"), None)
+    typed = getattr(given, _dest(key), None)
     replaced = set(map(subject, typed)) if isinstance(typed, list) else set()
     values = value if isinstance(value, list) else [value]
     return [f"--{key}={x}" for x in values if subject(x) not in replaced]

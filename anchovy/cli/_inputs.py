@@ -18,12 +18,14 @@ from anchovy.analysis import (
     Tables,
     analyse,
 )
+from anchovy.checks._names import files_read
 from anchovy.checks.columns import plain_name
 from anchovy.cli import _options
 from anchovy.eggs import prepare_development
 from anchovy.errors import InputError
 from anchovy.readers import FileOptions, _layouts
-from anchovy.readers._files import read_boundary
+from anchovy.readers._choice import Choice
+from anchovy.readers._files import chosen_adults, chosen_eggs, chosen_larvae, read_boundary
 from anchovy.readers._header import Layout
 from anchovy.readers._summary import summary_values
 from anchovy.readers._table import read_table
@@ -38,6 +40,7 @@ class Files:
     def __init__(self, arguments: argparse.Namespace, layouts: Mapping[str, Layout]) -> None:
         self.arguments = arguments
         self.read: list[dict[str, Any]] = []
+        self.choice = Choice(arguments.species, arguments.where)
         self._by = getattr(arguments, "by", [])
         self._columns: dict[str, dict[str, list[str]]] = {kind: {} for kind in layouts}
         for mapping in arguments.column:
@@ -52,7 +55,7 @@ class Files:
                 names = [known for layout in layouts.values() for known in layout.names]
                 checks.one_of("the NAME in --column NAME=HEADER", name, names)
             self._columns[kind].setdefault(name, []).extend(filter(None, [header]))
-        self._codes: dict[str, dict[str, str]] = {}
+        self._codes: dict[str, dict[str, dict[str, str]]] = {kind: {} for kind in layouts}
         for translation in getattr(arguments, "code", []):
             name, colon, rest = translation.partition(":")
             yours, equals, ours = rest.rpartition("=")
@@ -60,22 +63,29 @@ class Files:
                 raise InputError(
                     f"--code takes NAME:YOURS=OURS, such as sex:2=female; got {translation!r}"
                 )
-            kind = "eggs" if name in _layouts.EGG_CODES else "adults"
-            if kind not in layouts and not ("larvae" in layouts and name in _layouts.LARVA_CODES):
+            if plain_name(name) in map(plain_name, self._by):
+                name, kinds = plain_name(name), [*layouts]
+            else:
+                kinds = ["eggs" if name in _layouts.EGG_CODES else "adults"]
+                kinds += ["larvae"] * (name in _layouts.LARVA_CODES)
+            if layouts.keys().isdisjoint(kinds):
                 raise InputError(f"--code {translation}: no file here has codes for {name}")
-            self._codes.setdefault(name, {}).update(dict.fromkeys(yours.split("|"), ours))
+            for kind in layouts.keys() & kinds:
+                self._codes[kind].setdefault(name, {}).update(dict.fromkeys(yours.split("|"), ours))
 
     def options(self, kind: str) -> FileOptions:
         given = self.arguments
-        columns = self._columns.get(kind, {})
-        return FileOptions(columns, {}, given.decimal, given.encoding, given.sheet, given.missing)
+        columns, codes = self._columns[kind], self._codes[kind]
+        return FileOptions(
+            columns, codes, given.decimal, given.encoding, given.sheet, given.missing
+        )
 
     def table(self, path: str, layout: Layout, options: FileOptions) -> pd.DataFrame:
         with checks.labelled(path):
             return self.noted(read_table(Path(path), layout, options))
 
     def noted(self, frame: pd.DataFrame) -> pd.DataFrame:
-        self.read.append(frame.attrs["read"])
+        self.read += files_read(frame)
         return frame
 
     def eggs(self) -> tuple[pd.DataFrame, EggOptions]:
@@ -84,10 +94,9 @@ class Files:
         keep = [name for name in map(plain_name, self._by) if _layouts.EGGS.knows(name)]
         keep += ["lon", "lat"] if given.boundary else []
         keep += ["tow_hour"] if given.spawning_hour is not None else []
-        codes = {name: codes for name, codes in self._codes.items() if name in _layouts.EGG_CODES}
-        options = replace(self.options("eggs"), codes=codes, keep=keep, keep_if_present=self._by)
-        rows = self.noted(readers.read_eggs(given.eggs, options))
-        if given.spawning_hour is not None and "age_days" in self.read[-1]["columns_used"]:
+        options = replace(self.options("eggs"), keep=keep, keep_if_present=self._by)
+        rows = self.noted(chosen_eggs(given.eggs, given.tows, options, self.choice))
+        if given.spawning_hour is not None and "age_days" in rows.attrs["read"]["columns_used"]:
             raise InputError(
                 f"{given.eggs}: column age_days gives the ages, so --spawning-hour has no use"
             )
@@ -117,22 +126,19 @@ class Files:
         given = self.arguments
         options = replace(
             self.options("adults"),
-            codes={
-                name: codes for name, codes in self._codes.items() if name not in _layouts.EGG_CODES
-            },
             sheet=given.adults_sheet,
             decimal=given.adults_decimal or given.decimal,
             keep_if_present=self._by,
         )
-        rows = readers.read_adults(given.adults, options, skip_incomplete=given.skip_incomplete)
-        return self.noted(rows)
+        return self.noted(chosen_adults(given.adults, options, self.choice, given.skip_incomplete))
 
     def larvae(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The measured larvae, and their growth table."""
         given = self.arguments
-        options = replace(self.options("larvae"), codes=self._codes, keep_if_present=self._by)
+        options = replace(self.options("larvae"), keep_if_present=self._by)
         beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
-        larvae = self.noted(readers.read_measured_larvae(given.larvae, options))
+        with self.choice:
+            larvae = self.noted(chosen_larvae(given.larvae, given.tows, options, self.choice))
         return larvae, self.noted(readers.read_growth(given.growth, beside))
 
     def summary(self) -> Summary | None:
@@ -154,8 +160,10 @@ def analysed(given: argparse.Namespace, *, compare: bool = False) -> Analysis:
     fit = FitOptions(
         given.model, given.variance, _z(given), given.stratum_variance, given.replicates, given.seed
     )
-    eggs, egg_options = (None, EggOptions()) if given.eggs is None else files.eggs()
-    adults, summary = None if given.adults is None else files.adults(), files.summary()
+    with files.choice:
+        eggs, egg_options = (None, EggOptions()) if given.eggs is None else files.eggs()
+        adults = None if given.adults is None else files.adults()
+    summary = files.summary()
     area_m2 = given.area_km2 and given.area_km2 * M2_PER_KM2
     request = Request(
         egg_options,
@@ -168,6 +176,7 @@ def analysed(given: argparse.Namespace, *, compare: bool = False) -> Analysis:
         draws=given.draws if given.bayes else None,
         compare=compare,
         adults_survey=given.adults_survey,
+        headline=given.headline if compare else None,
     )
     return analyse(
         Tables(eggs, adults, summary, area_m2, given.summary, tuple(files.read)), request

@@ -11,6 +11,9 @@ from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.larvae import ParetoMethod
 from anchovy.larvae.mortality import LarvalVariance
 
+#: The options of ``larvae`` that are only for measured larvae.
+NEED_GROWTH = ("length_cv", "variance", "by", "code", "skip_incomplete", "tows", "species", "where")
+
 
 def positive_number(text: str) -> float:
     if not 0 < float(text) < math.inf:
@@ -67,7 +70,27 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the worksheet, when several have the columns")
 
 
+def add_tows_option(add: Callable[..., Any]) -> None:
+    add(
+        "--tows",
+        type=lambda path: path or None,
+        metavar="FILE",
+        help="a row for each station, with its effort; the other file then needs only the catches, "
+        "and a tow with none is a zero",
+    )
+
+
 def add_code_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("choosing rows").add_argument
+    each: dict[str, Any] = {"action": "append", "default": [], "metavar": "COLUMN=VALUE"}
+    add("--species", help="keep only these catches, and every tow", **each)
+    add(
+        "--where",
+        help="keep only these tows or fish, in each file that has the column; A|B is either, and "
+        "if you repeat the option all must hold",
+        **each,
+    )
+
     add = parser.add_argument_group("codes, and rows that cannot be used").add_argument
     add(
         "--code",
@@ -97,6 +120,7 @@ def add_by_option(add: Callable[..., Any]) -> None:
 
 def add_egg_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("preparing the eggs").add_argument
+    add_tows_option(add)
     add("--development", metavar="FILE", help="for staged counts: stage, temperature_c, end_hours")
     add(
         "--development-cv",
@@ -156,6 +180,7 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
 
 def add_larva_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("measured larvae").add_argument
+    add_tows_option(add)
     add("--growth", metavar="FILE", help="length_mm and age_days at each class edge; retention")
     add(
         "--length-cv",
@@ -200,7 +225,7 @@ def add_area_option(parser: argparse.ArgumentParser) -> None:
         "--area-km2",
         type=positive_number,
         metavar="N",
-        help="the survey's, with stratum 0 included",
+        help="the survey's, with stratum 0 included; for a series, give a column survey_area_km2",
     )
 
 
@@ -208,6 +233,11 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
     """Every option of a survey's analysis. These are the keys of a file of settings."""
     parser.add_argument("--out", metavar="FILE.html", help="the page to write")
     parser.add_argument("--title", help="the page's heading")
+    parser.add_argument(
+        "--headline",
+        metavar="NAME",
+        help="with --by: the survey that the page details (default: the last in order)",
+    )
     add_area_option(parser)
     add_survey_options(parser)
     add_egg_options(parser)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from anchovy.checks._names import spelt_out
 from anchovy.formatting import number
 from anchovy.readers._files import describe_reading
 from anchovy.stats import Estimate
@@ -16,6 +17,7 @@ _UNITS = {
     "p0": "eggs/m²/day",
     "stratum1_p0": "eggs/m²/day",
     "total_eggs_per_day": "eggs/day",
+    "total_larvae_per_day": "larvae/day",
     "z": "per day",
     "p_h": "as production",
     "area": "m²",
@@ -42,7 +44,9 @@ class Result:
         """``read`` has the reader's record of each file."""
         if as_json:
             return json.dumps(self.fields(read), indent=2, allow_nan=False)
-        return "\n".join([self._table(), *self.understood, *reading_lines(read)])
+        return "\n".join(
+            [self._table(), *unused_lines(read), *self.understood, *reading_lines(read)]
+        )
 
     def fields(self, read: Sequence[dict[str, Any]]) -> dict[str, Any]:
         fields: dict[str, Any] = {}
@@ -55,7 +59,7 @@ class Result:
         return fields
 
     def _table(self) -> str:
-        layout = "{:<18} {:>14} {:>14}  {}".format
+        layout = "{:<20} {:>14} {:>14}  {}".format
         lines, units = [layout("", "estimate", "standard error", "unit")], _UNITS | self.units
         for name, estimate in self.estimates.items():
             error = number(estimate.se) if estimate.variance else "exact"
@@ -88,6 +92,17 @@ def posterior_rows(posterior: "Posterior", names: Iterable[str]) -> dict[str, di
 
 def topic_lines(topics: dict[str, str], heading: str) -> list[str]:
     return ["", heading, *(f"  {topic}: {text}" for topic, text in topics.items())]
+
+
+def unused_lines(read: Sequence[dict[str, Any]]) -> list[str]:
+    """The columns that may show that species, surveys or failed tows were mixed."""
+    unused = {
+        f"{header}, in {record['file']}": spelt_out(counts)
+        for record in read
+        for header, counts in record["unused_texts"].items()
+    }
+    heading = "Not used, so these kinds of row were mixed (see --species, --where and --by)"
+    return topic_lines(unused, heading) if unused else []
 
 
 def reading_lines(read: Sequence[dict[str, Any]]) -> list[str]:

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from anchovy._tows.table import NO_EMPTY_TOW
 from anchovy.analysis import Analysis
-from anchovy.cli._result import Result, posterior_rows, reading_lines, topic_lines
+from anchovy.checks._names import in_order
+from anchovy.cli._result import Result, posterior_rows, reading_lines, topic_lines, unused_lines
 from anchovy.eggs.description import in_words, understood
 from anchovy.formatting import number, spelt
 
@@ -23,7 +25,7 @@ def render(
     by, failed = analysis.request.by_columns, analysis.failed
     if not as_json:
         return _table(results, analysis, shown)
-    names = [*results, *failed] if analysis.series is None else analysis.series.names
+    names = in_order([*results, *failed]) if analysis.series is None else analysis.series.names
     return json_list(results, by, names, failed, analysis.read)
 
 
@@ -68,10 +70,11 @@ def _table(results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[st
     for name, cause in analysis.failed.items():
         lacks = "biomass" if name in results else "result" if series is None else "fit"
         lines.append(f"{by} {name} has no {lacks}: {cause}")
-    lines += notes(results)
+    lines += [*notes(results), *unused_lines(analysis.read)]
     if series is not None:
-        figures = understood([series.samples[name] for name in series.fits], analysis.area_m2)
-        lines += topic_lines(in_words(figures), "The eggs of all the surveys, as understood")
+        topics = in_words(understood([series.samples[name] for name in series.fits], None))
+        del topics["survey's area"]
+        lines += topic_lines(topics, "The eggs of all the surveys, as understood")
     return "\n".join([*lines, *reading_lines(analysis.read)])
 
 
@@ -81,6 +84,9 @@ def _row(result: Result, shown: Sequence[str]) -> dict[str, str]:
         for key, label in [("stations", "tows"), ("trawls", "trawls")]
         if key in result.details
     }
+    if seen := result.details.get("understood"):
+        row["empty"] = str(seen["tows_empty"])
+        row |= {"area_km2": number(seen["area_km2"], 4)} if seen.get("area_km2") else {}
     for name in filter(result.estimates.get, shown):
         estimate = result.estimates[name]
         row |= {name: number(estimate.value), f"{name}_se": number(estimate.se)}
@@ -95,7 +101,9 @@ def _row(result: Result, shown: Sequence[str]) -> dict[str, str]:
 def notes(results: Mapping[Any, Result]) -> list[str]:
     """Each note once. Those that end in a count are added up over the surveys."""
     totals: dict[str, int] = {}
+    full = ", ".join(str(name) for name, x in results.items() if NO_EMPTY_TOW in x.notes)
     for note in (note for result in results.values() for note in result.notes):
+        note = f"in {full}, {note}" if note == NO_EMPTY_TOW else note
         cause, _, count = note.rpartition(": ")
         key, count = (cause, count) if count.isdecimal() else (note, "0")
         totals[key] = totals.get(key, 0) + int(count)

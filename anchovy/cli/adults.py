@@ -1,6 +1,7 @@
 """Estimate the adults' weight, sex ratio, batch fecundity and spawning fraction."""
 
 import argparse
+from dataclasses import asdict
 
 from anchovy.analysis import Analysis
 from anchovy.cli import _config, _inputs, _options, _series
@@ -44,6 +45,9 @@ def add_adults(result: Result, analysis: Analysis) -> None:
     result.details["trawls"] = len(samples.trawls)
     fish = f"{samples.fish} fish from " if samples.fish else "the means of "
     result.remarks.append(f"Adults: {fish}{len(samples.trawls)} trawls.")
+    if (line := samples.fecundity_line) is not None and samples.fecundity_power is None:
+        result.details["fecundity_line"] = asdict(line)
+        result.remarks.append(f"A batch is {line.in_words()}.")
     if samples.fish and "spawning_fraction" in samples.factors:
         result.details["follicle_days"] = days = samples.follicle_days
         counted, read = (int(samples.trawls[name].sum()) for name in ("day1", "read"))

@@ -25,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> str:
-    has_area = arguments.area_km2 or arguments.stratum_area or arguments.boundary
-    if arguments.summary is None and not (arguments.eggs and arguments.adults and has_area):
+    if arguments.summary is None and not (arguments.eggs and arguments.adults):
         raise InputError(
             "give all of --eggs, --adults and --area-km2; or --summary FILE for what they lack"
         )

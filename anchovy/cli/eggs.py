@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         metavar="FILE",
         help="columns station, age_days, eggs, sampled_area_m2; or staged counts, such as station, "
-        "temperature_c, stage_1, stage_2, volume_m3, depth_m, fraction_sorted",
+        "temperature_c, stage_1, stage_2, volume_m3, depth_m; with --tows, station, stage, eggs",
     )
     _config.add_option(parser)
     _options.add_area_option(parser)
@@ -44,10 +44,11 @@ def egg_result(analysis: Analysis) -> Result:
     samples, fit, area_m2 = analysis.eggs, analysis.production, analysis.area_m2
     assert samples is not None and fit is not None
     stations, rows = samples.in_stratum1.size, samples.eggs.size
+    tows = f"{stations} tows, of which {samples.tows_empty} were empty"
     result = Result(
         {"p0": fit.p0, "z": fit.z},
         {"model": fit.model, "variance": fit.variance, "stations": stations, "rows_fitted": rows},
-        [f"Eggs: {fit.model} fit, {fit.variance} variance; {rows} rows, {stations} tows."],
+        [f"Eggs: {fit.model} fit, {fit.variance} variance; {rows} rows, {tows}."],
         list(samples.notes),
         analysis.posterior,
     )

@@ -15,14 +15,14 @@ from anchovy.analysis.larvae import (
     analyse_production,
 )
 from anchovy.cli import _config, _inputs, _options, _series
-from anchovy.cli._result import Result, reading_lines, topic_lines
+from anchovy.cli._result import Result, reading_lines, topic_lines, unused_lines
 from anchovy.errors import InputError
 from anchovy.formatting import number, spread
 from anchovy.larvae import LarvalMortality
 from anchovy.larvae.mortality import LarvalVariance
 from anchovy.readers import _layouts
+from anchovy.units import M2_PER_KM2
 
-_NEED_GROWTH = ("length_cv", "variance", "by", "code", "skip_incomplete")
 _RANGES = {
     "sampled_area_m2": ("sea under a tow's whole catch", " m²"),
     "fraction_sorted": ("share sorted", ""),
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> str:
         raise InputError(
             "give --growth for measured larvae, or --hatch-age for a table of production at age"
         )
-    for name in ("hatch_age", "fit") if arguments.growth else _NEED_GROWTH:
+    for name in ("hatch_age", "fit") if arguments.growth else _options.NEED_GROWTH:
         if getattr(arguments, name):
             how = "with" if arguments.growth else "without"
             raise InputError(f"--{name.replace('_', '-')} cannot be used {how} --growth")
@@ -78,11 +78,12 @@ def _from_tows(given: argparse.Namespace) -> str:
     by, fits = " / ".join(given.by), list(analysis.fits.values())
     return "\n".join(
         [
-            _series.table(results, by, ["p_h", "beta", "log_linear_beta"]),
+            _series.table(results, by, ["p_h", "beta", "log_linear_beta", "total_larvae_per_day"]),
             "",
             f"Larvae: {_method(fits[0])}. p_h is in larvae/m²/day.",
             *(f"{by} {name} has no fit: {cause}" for name, cause in analysis.failed.items()),
             *_series.notes(results),
+            *unused_lines(files.read),
             *topic_lines(_in_words(_understood(fits)), "The larvae of all surveys, as understood"),
             *reading_lines(files.read),
         ]
@@ -93,7 +94,13 @@ def _result(analysis: LarvalAnalysis, name: Any) -> Result:
     fit = analysis.fits[name]
     estimates, seen = {"p_h": fit.p_h, "beta": fit.beta}, _understood([fit])
     limits = [" to ".join(map(number, x)) for x in (fit.p_h_interval, fit.beta_interval)]
-    remarks = [f"Larvae: {_method(fit)}.", "95% intervals: p_h {}; beta {}.".format(*limits)]
+    remarks = [
+        f"Larvae: {_method(fit)}. {fit.tows_empty} of {len(fit.tows)} tows were empty.",
+        "95% intervals: p_h {}; beta {}.".format(*limits),
+    ]
+    if fit.area_m2:
+        estimates["total_larvae_per_day"] = fit.p_h.scaled(fit.area_m2)
+        seen["area_km2"] = fit.area_m2 / M2_PER_KM2
     if fit.log_linear:
         estimates |= {"log_linear_p_h": fit.log_linear.p_h, "log_linear_beta": fit.log_linear.beta}
         remarks.append(
@@ -129,6 +136,7 @@ def _understood(fits: Sequence[LarvalMortality]) -> dict[str, Any]:
     return {
         "tows_fitted": len(tows),
         "tows_with_larvae": int((tows.larvae_m2 > 0).sum()),
+        "tows_empty": sum(fit.tows_empty for fit in fits),
         "tows_left_out": sum(fit.tows_left_out for fit in fits),
         "hatch_age_days": fits[0].hatch_age_days,
         "length_cv": fits[0].length_cv,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from anchovy import checks
 from anchovy.cli import _config, _inputs, _options
-from anchovy.cli._result import topic_lines
+from anchovy.cli._result import topic_lines, unused_lines
 from anchovy.eggs.description import in_words, understood
 from anchovy.errors import InputError
 from anchovy.formatting import spelt
@@ -46,7 +46,8 @@ def run(arguments: argparse.Namespace) -> str:
     ]
     if headline.biomass_t:
         lines.append(f"  biomass {spelt(headline.biomass_t)} t")
-    assert analysis.eggs is not None
+    assert analysis.eggs is not None and analysis.production is not None
+    lines.append(analysis.production.notes[0])
     figures = understood([analysis.eggs], analysis.area_m2)
     seen = topic_lines(in_words(figures), "The eggs, as understood")
-    return "\n".join([*lines, *seen, "", f"Wrote {out}"])
+    return "\n".join([*lines, *unused_lines(analysis.read), *seen, "", f"Wrote {out}"])

@@ -17,6 +17,9 @@ from anchovy.stats._shape import fit_shape
 # Least squares can have several optima. These starts, per day, look for one when the first fails.
 _OTHER_STARTS = np.array([-3, -1, 0, 0.3, 1, 2, 3, 5, 8, 13, 20, 30, 50.0])
 
+# The errors hold every stratum's P₀ without each tow, which at this limit takes about 2 GB.
+_MOST_TOWS_BY_STRATA = 50_000_000
+
 
 @dataclass(frozen=True)
 class Curve(DecayCurve):
@@ -46,6 +49,12 @@ def places(surveys: Sequence[EggSamples]) -> Iterator[tuple[EggSamples, np.ndarr
 
 def fit_curve(surveys: Sequence[EggSamples], model: EggModel, given_z: Estimate | None) -> Curve:
     """The point estimates."""
+    strata = sum(len(x.stratum_names) for x in surveys)
+    if (tows := sum(int(x.in_stratum1.sum()) for x in surveys)) * strata > _MOST_TOWS_BY_STRATA:
+        raise InputError(
+            f"column stratum: {tows:,} tows in {strata:,} strata are too many for one fit. Their "
+            f"product must be at most {_MOST_TOWS_BY_STRATA:,}: merge neighbouring strata"
+        )
     start = _unfitted(surveys, model, given_z)
     age = start.rows.ages.middle
     spans = start.rows.by_group(age, np.maximum) - start.rows.by_group(age, np.minimum)

@@ -10,10 +10,11 @@ import pandas as pd
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
 from anchovy._tows import areas, doubts, effort
-from anchovy._tows.table import first_rows
-from anchovy.checks import columns, egg_doubts, setting_doubts
+from anchovy._tows.table import NO_EMPTY_TOW, first_rows
+from anchovy.checks import _names, columns, egg_doubts, setting_doubts
 from anchovy.eggs import ageing, description, incomplete, tows
 from anchovy.eggs._options import EggOptions
+from anchovy.eggs._parts import whole_tows
 from anchovy.eggs.development import Development
 from anchovy.eggs.samples import EggSamples
 from anchovy.errors import InputError, NothingToFit
@@ -56,7 +57,10 @@ def prepare_eggs(
           or ``raising_factor`` if part of the catch was counted. Or
           give ``eggs_m2`` in place of count and effort.
         - Optional: ``weight``, in proportion to the sea area that the station stands for, and
-          ``stratum``, any name, with 0 for the stratum that holds no eggs.
+          ``stratum``, any name, with 0 for the stratum that holds no eggs. ``survey_area_km2`` is
+          the whole survey's area. ``layer`` names the nets of one tow that fished different depths.
+
+        Every tow needs a row. :func:`~anchovy.readers.join_tows` adds those of the empty ones.
     min_age_days, max_age_days
         Fit ages from the first up to, but not including, the second. Leave out eggs too young to
         have all been spawned, and those so old that some have hatched. A stage must lie wholly
@@ -126,7 +130,7 @@ def checked_samples(eggs: pd.DataFrame, options: EggOptions) -> EggSamples:
 
     ages, catch = tows.layout(eggs)
     options = _with_the_hour_that_applies(options, ages[0])
-    caught = tows.catches(eggs)
+    caught, in_parts = whole_tows(eggs)
     timed = _with_age_limits(caught, ages[0], options.development)
     rows = _aged(timed, ages[0], options)
     station = columns.groups(rows, "station")
@@ -138,9 +142,24 @@ def checked_samples(eggs: pd.DataFrame, options: EggOptions) -> EggSamples:
 
     plain = ages[0] in _AGED_NIGHTS and catch == tows.CATCHES[0] and survey.plain
     plain = plain and not effort.needs_share(eggs, catch)
-    survey = replace(survey, plain=plain, tows_skipped=skipped)
+    ours = [*tows.COLUMNS, *tows.wide_columns(eggs), tows.AS_COUNTED, tows.FILLED_IN]
+    survey = replace(
+        survey,
+        plain=plain and not in_parts,
+        tows_skipped=skipped,
+        notes=in_parts + (NO_EMPTY_TOW,) * bool(table.eggs_m2.all()),
+        area_m2=_own_area_m2(every_tow, survey),
+        unused=_names.unused_texts(eggs, ours),
+    )
     samples = _in_window(survey, rows, ages[0], options)
     return _with_other_timings(samples, survey, timed, options)
+
+
+def _own_area_m2(eggs: pd.DataFrame, survey: EggSamples) -> float | None:
+    """The table's ``survey_area_km2``, or else the area of its strata or its boundary."""
+    stated_m2 = areas.own_area_m2(eggs)
+    doubts.about_stated_area(stated_m2, survey.area_m2, survey.positions, "survey_area_km2")
+    return stated_m2 or survey.area_m2
 
 
 def _with_the_hour_that_applies(options: EggOptions, given_as: str) -> EggOptions:
@@ -177,6 +196,11 @@ def _aged(rows: pd.DataFrame, given_as: str, options: EggOptions) -> pd.DataFram
         day = columns.numbers(rows, "day_class", zero_ok=True)
         columns.refuse(rows, day % 1 > 0, "day_class", "must be a whole number of days")
         age = ageing.egg_age_days(day, ageing.clock_hours(rows), hour)
+        if tows.FILLED_IN in rows:
+            # Beyond the ages at which any egg was caught, a night may be unspawned or hatched.
+            listed = age[~rows[tows.FILLED_IN].to_numpy(bool)]
+            whole = (age >= listed.min(initial=np.inf)) & (age <= listed.max(initial=0))
+            return rows.assign(age_days=age, duration_days=1.0, whole=whole)
     else:
         nights = ageing.nightly_cohorts(rows, hour, options.spawning_spread_hours)
         return nights.assign(duration_days=nights.nights.astype(float))
@@ -266,7 +290,7 @@ def _in_window(
         duration_days=None if nightly and (duration[fitted] == 1).all() else duration[fitted],
         nightly=nightly,
         rows_outside_window=int(noted["rows outside the age window"]),
-        notes=tuple(f"{cause}: {number}" for cause, number in noted.items() if number),
+        notes=(*(f"{cause}: {n}" for cause, n in noted.items() if n), *survey.notes),
     )
 
 

@@ -8,6 +8,7 @@ from anchovy import checks
 from anchovy._tows import refusals
 from anchovy.checks import FloatArray, columns
 from anchovy.eggs import tows
+from anchovy.eggs._parts import whole_tows
 from anchovy.eggs.development import Development, prepare_development
 from anchovy.errors import InputError
 from anchovy.units import HOURS_PER_DAY
@@ -55,7 +56,7 @@ def stage_ages(eggs: pd.DataFrame, development: Development | pd.DataFrame) -> p
     columns.require(eggs, ["temperature_c"])
     refusals.tow_numbers(eggs, "temperature_c")
     tows.refuse_too_high(eggs, "temperature_c")
-    return aged_catches(tows.catches(eggs), prepare_development(development))
+    return aged_catches(whole_tows(eggs)[0], prepare_development(development))
 
 
 def aged_catches(eggs: pd.DataFrame, development: Development) -> pd.DataFrame:
@@ -66,7 +67,7 @@ def aged_catches(eggs: pd.DataFrame, development: Development) -> pd.DataFrame:
     cause = "is so far outside the development table that its stages no longer end in order"
     columns.refuse(each, (ends <= starts).any(axis=1), "temperature_c", cause)
 
-    used_up = ["eggs_m2", "volume_m3", "depth_m", "fraction_sorted"]
+    used_up = ["eggs_m2", "volume_m3", "depth_m", "fraction_sorted", tows.SHARE_APPLIED]
     rows = each.drop(columns=used_up, errors="ignore")
     return rows.iloc[np.arange(len(each)).repeat(counts.shape[1])].assign(
         stage=np.tile(development.stages, len(each)),

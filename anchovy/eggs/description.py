@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from anchovy._tows import effort
 from anchovy._tows.table import tow_table
 from anchovy.checks import tables
 from anchovy.eggs import tows
@@ -39,8 +38,8 @@ def each_tow(
     ``caught`` is from ``tows.catches``, and ``rows`` are its aged eggs.
     """
     ages, catch = tows.layout(eggs)
-    first = np.ones(len(eggs), bool) if tows.is_wide(eggs) else ~eggs.station.duplicated()
-    caught, share = caught[np.asarray(first)], effort.share_to_apply(eggs, catch)[first]
+    caught = caught if tows.is_wide(eggs) else caught[~caught.station.duplicated().to_numpy()]
+    share = caught[tows.SHARE_APPLIED].to_numpy()
     table = tow_table(rows, station, caught.sampled_area_m2.to_numpy() / share, share, boundary)
     for name in ["temperature_c"] * ("stage" in ages) + ["tow_hour"] * by_the_clock:
         table[name] = tables.floats(caught, name)
@@ -60,6 +59,7 @@ def understood(surveys: Sequence["EggSamples"], area_m2: float | None) -> dict[s
         "tows_fitted": used,
         "tows_in_stratum0": sum(x.in_stratum1.size for x in surveys) - inside,
         "tows_left_out": inside - used + sum(x.tows_skipped for x in surveys),
+        "tows_empty": sum(x.tows_empty for x in surveys),
         "area_km2": area_m2 and area_m2 / M2_PER_KM2,
         "weight_ratio": max(x.station_weight.max() / x.station_weight.min() for x in surveys),
         "stages": list(surveys[0].stages),
@@ -74,6 +74,7 @@ def in_words(figures: dict[str, Any]) -> dict[str, str]:
     counts = "{tows_fitted} fitted, {tows_in_stratum0} in stratum 0, {tows_left_out} left out"
     topics = {
         "tows": counts.format(**figures),
+        "tows with no eggs": str(figures["tows_empty"] or "none"),
         "survey's area": f"{number(area_km2, 4)} km²" if area_km2 else "not given",
         "sea that a tow stands for": "the same for all"
         if ratio < 1.001

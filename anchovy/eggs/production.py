@@ -1,7 +1,7 @@
 """Daily egg production, from the fall of egg counts with age."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
+from anchovy._tows.table import about_empty
 from anchovy.checks import egg_doubts
 from anchovy.eggs import _fit, _variances
 from anchovy.eggs._preparation import prepare_eggs
@@ -168,7 +169,11 @@ def joint_production(
             fits = _variances.by_formula(curve, "cluster", stratum_variance)
     else:
         fits = _variances.by_formula(curve, variance, stratum_variance)
-    return _variances.with_development_error(curve, fits, rng)
+    fits = _variances.with_development_error(curve, fits, rng)
+    return [
+        replace(fit, notes=(about_empty(x.tows_empty, x.in_stratum1.size), *x.unused))
+        for fit, x in zip(fits, surveys, strict=True)
+    ]
 
 
 def doubt_interval(fit: EggProduction, *, supplied: bool) -> None:

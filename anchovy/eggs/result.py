@@ -37,6 +37,8 @@ class EggProduction:
     development_response
         With a ``development_cv``: the changes in ln P₀ and in Z when the table is slower by that
         much. Their squares are part of the variances.
+    notes
+        How many tows were empty, and any column of a few repeated texts that was not used.
     """
 
     p0: Estimate
@@ -48,6 +50,7 @@ class EggProduction:
     strata: Mapping[str, Estimate] = field(default_factory=dict, hash=False)
     refits: pd.DataFrame | None = field(default=None, compare=False, repr=False)
     development_response: tuple[float, float] | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def p0_interval(self) -> tuple[float, float]:
@@ -78,4 +81,5 @@ class EggProduction:
         title = f"{self.model} fit, {self.variance} variance"
         table = estimates_table(title, rows | {"Z (per day)": self.z})
         limits = " to ".join(map(number, self.p0_interval))
-        return f"{table}\nThe 95% interval of P₀ is {limits} eggs/m²/day.\n"
+        sentences = [f"The 95% interval of P₀ is {limits} eggs/m²/day.", *self.notes]
+        return f"{table}\n{' '.join(sentences)}\n"

@@ -35,8 +35,8 @@ class EggSamples:
     stratum_shares
         Those strata's shares of the survey's area, where the areas were given.
     area_m2, positions
-        The survey's area, if a boundary or the strata give it; and each station's ``lon`` and
-        ``lat``, if the table has them.
+        The survey's area, if the table, a boundary or the strata give it; and each station's
+        ``lon`` and ``lat``, if the table has them.
     plain
         Whether the table has only the paper's layout: aged nights, counted whole, in one stratum.
     notes
@@ -47,6 +47,8 @@ class EggSamples:
     tows, tows_skipped, stages, spawning_hour
         The survey as it was understood: the table of tows, with each one's density; the
         number of incomplete tows that were left out; and how the eggs were aged.
+    unused
+        A sentence for each column of a few repeated texts that played no part.
     """
 
     age_days: FloatArray
@@ -73,6 +75,15 @@ class EggSamples:
     tows_skipped: int = 0
     stages: tuple[str, ...] = ()
     spawning_hour: float | None = None
+    unused: tuple[str, ...] = ()
+
+    @property
+    def tows_empty(self) -> int:
+        """How many tows caught no eggs, of any age."""
+        caught = (
+            self.tows.eggs_m2 if self.tows is not None else np.bincount(self.station, self.eggs)
+        )
+        return self.in_stratum1.size - int(np.count_nonzero(caught))
 
     @property
     def weight(self) -> FloatArray:
@@ -125,4 +136,4 @@ class EggSamples:
         ]
         topics = description.in_words(description.understood([self], self.area_m2))
         seen = [f"{topic.capitalize()}: {text}" for topic, text in topics.items()]
-        return markdown_table(["Egg samples", "Value"], rows, [*seen, *self.notes])
+        return markdown_table(["Egg samples", "Value"], rows, [*seen, *self.notes, *self.unused])

@@ -8,7 +8,8 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import keywords_of, refuse_unknown
-from anchovy.checks import columns, part_doubts
+from anchovy._tows.doubts import about_lost_strata
+from anchovy.checks import _names, columns, part_doubts
 from anchovy.checks._series import each_survey
 from anchovy.eggs import production, tows
 from anchovy.eggs._options import EggOptions
@@ -28,7 +29,7 @@ __all__ = ["EggSeries", "egg_series"]
 
 @dataclass(frozen=True)
 class EggSeries:
-    """The result of :func:`egg_series`. The mappings are by survey, and ``names`` is their order.
+    """The result of :func:`egg_series`. The mappings are by survey, and ``names`` sorts them.
 
     ``failed`` gives the cause for each survey that has no fit.
     """
@@ -51,9 +52,14 @@ class EggSeries:
     __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
-        header = [self.by, "Tows", "P₀ (eggs/m²/day)", "SE", "Z (per day)", "SE"]
+        header = [self.by, "Tows", "Empty", "P₀ (eggs/m²/day)", "SE", "Z (per day)", "SE"]
+        rows = [
+            (name, tows, self.samples[name].tows_empty, *rest)
+            for name, tows, *rest in self.to_frame().itertuples()
+        ]
         failures = [f"{name} has no fit: {cause}" for name, cause in self.failed.items()]
-        return markdown_table(header, self.to_frame().itertuples(), failures)
+        unused = dict.fromkeys(note for x in self.samples.values() for note in x.unused)
+        return markdown_table(header, rows, [*failures, *unused])
 
 
 def egg_series(
@@ -108,12 +114,25 @@ def prepare_series(
     if variance != "model" and len(surveys) > 100 and all(is_one_tow):
         raise InputError(f"column {by}: each of its {len(surveys)} surveys would have a single tow")
 
+    surveys = {name: surveys[name] for name in _names.in_order(surveys)}
     part_doubts.about_empty_tows(surveys, by)
     samples, failed = each_survey(
         by, surveys, lambda name: checked_samples(surveys[name], options), NothingToFit
     )
     warn_of_extrapolation(list(samples.values()), options)
+    if options.stratum_areas_m2 is None and "stratum" not in by.lower().split(" / "):
+        about_lost_strata(_strata_to_compare(samples), by)
     return EggSeries(by, tuple(surveys), samples, {}, failed)
+
+
+def _strata_to_compare(samples: Mapping[Any, EggSamples]) -> dict[Any, set[str]]:
+    """Each survey's strata. One that has an area of its own is not raised to another's."""
+    areas_m2 = [x.area_m2 for x in samples.values()]
+    return {
+        name: {*x.stratum_names, *(() if x.in_stratum1.all() else "0")}
+        for name, x in samples.items()
+        if x.area_m2 is None or areas_m2.count(x.area_m2) > 1
+    }
 
 
 def fit_series(series: EggSeries, pool_z: bool, asked: FitOptions) -> EggSeries:

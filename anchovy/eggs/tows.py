@@ -33,14 +33,18 @@ AGES = (
     ("stage", "temperature_c"),
 )
 CATCHES = (("eggs", "sampled_area_m2"), ("eggs", "volume_m3", "depth_m"), ("eggs_m2",))
-OPTIONAL = ("fraction_sorted", "raising_factor", "weight", "stratum", "tow_hour", "lon", "lat")
+OPTIONAL = (
+    *part_doubts.SPLITS,
+    *("weight", "stratum", "tow_hour", "lon", "lat", "layer", "survey_area_km2"),
+)
 COLUMNS = tuple(dict.fromkeys(["station", *sum(AGES + CATCHES, ()), *OPTIONAL]))
 #: The columns of a wide table, such as ``stage_1``, ``stage_1a`` and ``stage_iv``.
 WIDE = re.compile(r"stage_?(\d+[a-z]?|[ivx]+[ab]?|[a-z]|dead|unstaged)")
 UNSTAGED = "unstaged"
 
-# Where merge_stages keeps the stage that a row was counted in.
-_AS_COUNTED = "stage_as_counted"
+# Columns of our own: the stage that a row had before merge_stages; the share that its area now
+# includes; and whether it is a night that join_tows filled in with a zero.
+AS_COUNTED, SHARE_APPLIED, FILLED_IN = "stage_as_counted", "share_applied", "filled_in"
 _HIGHEST = {
     "tow_hour": (
         HOURS_PER_DAY,
@@ -62,10 +66,23 @@ def as_tows(eggs: pd.DataFrame) -> pd.DataFrame:
         is_clock = str | datetime.time | datetime.datetime
         cells = [str(x) if isinstance(x, is_clock) and pd.notna(x) else x for x in eggs.tow_hour]
         eggs = eggs.assign(tow_hour=times.tow_hours([cells], used=True))
-    if "tow_hour" in eggs and times.lacks_colons(clock := tables.floats(eggs, "tow_hour")):
-        hours = clock // 100 + clock % 100 / 60
-        eggs = eggs.assign(tow_hour=eggs.tow_hour.where(np.isnan(clock), hours))
-    return effort.with_share(eggs)
+    if "tow_hour" in eggs:
+        hours = times.from_numbers(tables.floats(eggs, "tow_hour"))
+        if hours is not None:
+            eggs = eggs.assign(tow_hour=eggs.tow_hour.where(np.isnan(hours), hours))
+    return effort.with_share(_long_if_layered(eggs))
+
+
+def _long_if_layered(eggs: pd.DataFrame) -> pd.DataFrame:
+    """Each row of a wide table is taken as a tow, which it is not if a tow has several nets."""
+    wide = wide_columns(eggs)
+    if not wide or not {"station", "layer"} <= set(eggs) or "stage" in eggs:
+        return eggs
+    if not eggs[["station", "layer"]].drop_duplicates().station.duplicated().any():
+        return eggs
+    rows = eggs.drop(columns=list(wide)).iloc[np.arange(len(eggs)).repeat(len(wide))]
+    stage = np.tile(list(wide.values()), len(eggs))
+    return rows.assign(stage=stage, eggs=eggs[list(wide)].to_numpy().ravel())
 
 
 def is_wide(eggs: pd.DataFrame) -> bool:
@@ -90,6 +107,7 @@ def layout(eggs: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
     needed = ["station", *ages, *catch]
     if wide:
         needed = [name for name in needed if name not in ("stage", "eggs")]
+    effort.refuse_volume_alone(eggs)
     columns.require(eggs, needed)
     return ages, catch
 
@@ -117,7 +135,7 @@ def merge_stages(eggs: pd.DataFrame, codes: Mapping) -> pd.DataFrame:
         # The row stays, as a zero, because it may be the only record of its tow.
         dropped = stage == ""
         zeros = {name: eggs[name].mask(dropped, 0) for name in ("eggs", "eggs_m2") if name in eggs}
-        return eggs.assign(**zeros, **{_AS_COUNTED: counted, "stage": stage.mask(dropped)})
+        return eggs.assign(**zeros, **{AS_COUNTED: counted, "stage": stage.mask(dropped)})
     merged: dict[str, FloatArray] = {}
     for column, name in wide.items():
         if into := new.get(name, name):
@@ -133,9 +151,12 @@ def catches(eggs: pd.DataFrame) -> pd.DataFrame:
     """
     catch = layout(eggs)[1]
     if catch == ("eggs_m2",):
-        return eggs.assign(eggs=columns.numbers(eggs, "eggs_m2", zero_ok=True), sampled_area_m2=1.0)
+        density = columns.numbers(eggs, "eggs_m2", zero_ok=True)
+        return eggs.assign(eggs=density, sampled_area_m2=1.0, **{SHARE_APPLIED: 1.0})
     doubts.about_counted_part(eggs, catch, ["eggs", *wide_columns(eggs)])
-    return eggs.assign(sampled_area_m2=effort.sorted_area_m2(eggs, catch))
+    share = effort.share_to_apply(eggs, catch)
+    area_m2 = effort.stated_area_m2(eggs, catch) * share
+    return eggs.assign(sampled_area_m2=area_m2, **{SHARE_APPLIED: share})
 
 
 def refuse_bad_values(eggs: pd.DataFrame, by_the_clock: bool) -> None:
@@ -158,6 +179,14 @@ def doubt_passed_over(
 ) -> None:
     """Unused numeric columns that follow the catch. The table has no ``denied`` column."""
     wide = [] if "eggs" in eggs else list(wide_columns(eggs))
+    named = [x for x in passed_over if wide and re.match(r"stage_", columns.plain_name(x))]
+    for header in named if "stage_unstaged" not in denied else []:
+        checks.warn(
+            f"column {header!r} was passed over, but is named as the stages are. If it holds eggs "
+            "that could not be staged, add them to stage_unstaged (--column "
+            f"stage_unstaged=HEADER). If not, {setting_doubts.denial('stage_unstaged', wide)}"
+        )
+    passed_over = {header: x for header, x in passed_over.items() if header not in named}
     if not passed_over or (not wide and "eggs" not in eggs):
         return
     tow = np.arange(len(eggs)) if wide else pd.factorize(eggs.station)[0]
@@ -253,16 +282,17 @@ def _counts(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, 
     named = stage.notna().to_numpy()
     columns.refuse(eggs, ~named & (count > 0), "stage", "is missing for a row that has eggs")
     columns.refuse(eggs, named & ~stage.isin(stages), "stage", f"{known}. {advice}")
-    repeated = pd.MultiIndex.from_arrays([tow, eggs.get(_AS_COUNTED, stage)]).duplicated()
+    repeated = pd.MultiIndex.from_arrays([tow, eggs.get(AS_COUNTED, stage)]).duplicated()
     cause = (
         "this tow has the stage twice. Name each tow from several columns (repeat --column "
-        "station=HEADER), or fit each survey apart (--by). If the rows are nets at different "
-        "depths, or parts of one count, do neither: add up their eggs per m²"
+        "station=HEADER), or fit each survey apart (--by). If the rows are species, choose one "
+        "(--species). If they are nets at different depths, name the column that tells them apart "
+        "(--column layer=HEADER). If they are parts of one count, add them up"
     )
     columns.refuse(eggs, repeated & named, "stage", cause)
     # An area that differs within a tow is blamed on the column that it was worked out from.
     is_uneven = (eggs.groupby(tow).sampled_area_m2.nunique() > 1).any()
-    sources = ["raising_factor", "fraction_sorted", "volume_m3", "depth_m"] * bool(is_uneven)
+    sources = ["volume_m3", "depth_m"] * bool(is_uneven)
     for column in (*sources, "temperature_c", "sampled_area_m2", "weight", "stratum", "tow_hour"):
         if column in eggs:
             columns.one_for_each(eggs, column, tow)

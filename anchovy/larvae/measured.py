@@ -1,20 +1,29 @@
 """A laboratory's table of measured larvae, as counts by tow and class of length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy._tows import doubts, effort, refusals
-from anchovy._tows.table import complete_tows, first_rows, tow_table
-from anchovy.checks import FloatArray, columns, larva_doubts, part_doubts, setting_doubts, tables
+from anchovy._tows import areas, doubts, effort, parts, refusals
+from anchovy._tows.table import NO_EMPTY_TOW, complete_tows, first_rows, tow_table
+from anchovy.checks import (
+    FloatArray,
+    _names,
+    columns,
+    larva_doubts,
+    part_doubts,
+    setting_doubts,
+    tables,
+)
 
 __all__: list[str] = []
 
 EFFORTS = (("sampled_area_m2",), ("volume_m3", "depth_m"))
-OPTIONAL = ("larvae", "fraction_sorted", "raising_factor", "weight")
+OPTIONAL = ("larvae", "fraction_sorted", "raising_factor", "weight", "survey_area_km2", "layer")
+NAMES = ("station", "layer")
 COLUMNS = ("station", "length_mm", *effort.MEASURES, *OPTIONAL)
 
 
@@ -31,6 +40,9 @@ class Catches:
     shorter: float
     longer: float
     notes: tuple[str, ...]
+    tows_empty: int = 0
+    area_m2: float | None = None
+    unused: tuple[str, ...] = ()
 
 
 def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -> Catches:
@@ -42,15 +54,25 @@ def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -
         larvae, skipped = _without_incomplete(larvae, used)
     _refuse(larvae, used, compare_rows=True)
     unused = columns.unused_numbers(larvae, COLUMNS)
-    numbers = {x: tables.floats(larvae, x) for x in COLUMNS[1:] if x in larvae}
-    larvae = larvae[["station"]].assign(**numbers)
+    numbers = {x: tables.floats(larvae, x) for x in COLUMNS if x in larvae and x not in NAMES}
+    larvae = larvae.filter(NAMES).assign(**numbers)
     tow = columns.groups(larvae, "station")
     _doubt(larvae, tow, used, unused, has_counts="larvae" in given)
 
-    first = np.unique(tow, return_index=True)[1]
+    first, net = np.unique(tow, return_index=True)[1], parts.nets(larvae, tow)
     area_m2, share = effort.stated_area_m2(larvae, used), effort.share_to_apply(larvae, used)
+    in_parts = parts.notes(share, tow, net)
+    count, area_m2, share = parts.as_one_sample(numbers["larvae"], area_m2, share, tow, net)
     tows = tow_table(larvae, tow, area_m2[first], share[first])
-    return _in_classes(larvae, tow, tows, edges_mm, skipped)
+    found = _in_classes(larvae.assign(larvae=count), tow, tows, edges_mm, skipped)
+    empty = int(np.sum(np.bincount(tow, count) == 0))
+    return replace(
+        found,
+        notes=found.notes + in_parts + (NO_EMPTY_TOW,) * (not empty),
+        tows_empty=empty,
+        area_m2=areas.own_area_m2(given),
+        unused=_names.unused_texts(given, COLUMNS),
+    )
 
 
 def _in_classes(
@@ -92,6 +114,7 @@ def _doubt(
     larva_doubts.about_passed_over(numbered, unused, ())
     doubts.about_counted_part(larvae, used, ["larvae"])
     doubts.about_effort(first_rows(larvae, tow), used)
+    doubts.about_stated_area(areas.own_area_m2(larvae), None, None, "survey_area_km2")
     larva_doubts.about_measured(larvae, np.unique(tow, return_index=True)[1], used)
 
 
@@ -107,17 +130,12 @@ def _refuse(larvae: pd.DataFrame, used: tuple[str, ...], *, compare_rows: bool) 
         partial(refusals.tow_numbers, larvae, "larvae", zero_ok=True),
         partial(_refuse_bad_lengths, larvae),
     ]
-    of_a_tow = [*used, *larvae.filter(["weight"])]
-    of_a_tow += ["fraction_sorted"] * effort.needs_share(larvae, used)
-    cause = (
-        "differs between rows of one station. If they are two tows, name each from several columns "
-        "(repeat --column station=HEADER), or fit each survey apart (--by)"
-    )
-    for name in of_a_tow if compare_rows else []:
-        first = larvae.groupby("station")[name].transform("first")
+    for name in [*used, *larvae.filter(["weight"])] if compare_rows else []:
+        within = ["station"] if name == "weight" else list(larvae.filter(NAMES))
+        first = larvae.groupby(within, dropna=False)[name].transform("first")
         differs = larvae[name].notna() & first.notna() & (larvae[name] != first)
         more = ". If it is a larva's weight, remove it (--column weight=)" * (name == "weight")
-        steps.append(partial(columns.refuse, larvae, differs, name, cause + more))
+        steps.append(partial(columns.refuse, larvae, differs, name, columns.TWO_VALUES + more))
     checks.refuse_all(steps)
 
 
@@ -126,11 +144,13 @@ def _as_table(larvae: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
     larvae = effort.with_share(larvae)
     filled = [x for x in EFFORTS if set(x) <= set(larvae) and larvae.filter(x).notna().any().all()]
     used = (filled or [EFFORTS["volume_m3" in larvae]])[0]
+    effort.refuse_volume_alone(larvae)
     columns.require(larvae, ["station", "length_mm", *used])
     if "larvae" not in larvae:
         # Among measured larvae, a length of 0 is a larva that could not be measured.
         is_larva = pd.Series(tables.floats(larvae, "length_mm") != 0)
-        is_larva = is_larva.groupby(larvae.station.to_numpy(), dropna=False).transform("any")
+        net = [larvae[name].to_numpy() for name in larvae.filter(NAMES)]
+        is_larva = is_larva.groupby(net, dropna=False).transform("any")
         larvae = larvae.assign(larvae=is_larva.to_numpy(float))
     return larvae, used
 

@@ -11,6 +11,7 @@ from anchovy._decay import leave_out
 from anchovy._decay.curves import DecayCurve, covariance
 from anchovy._decay.equations import Rows
 from anchovy._keywords import names_its_keywords
+from anchovy._tows.table import about_empty
 from anchovy.checks import FloatArray, larva_doubts
 from anchovy.errors import FitError, NothingToFit
 from anchovy.formatting import as_plain_text
@@ -63,6 +64,21 @@ class LarvalMortality:
     _classes: Classes
 
     @property
+    def tows_empty(self) -> int:
+        """How many tows caught no larvae, of any length."""
+        return self._catches.tows_empty
+
+    @property
+    def area_m2(self) -> float | None:
+        """The survey's area, if the table has a ``survey_area_km2``."""
+        return self._catches.area_m2
+
+    @property
+    def unused(self) -> tuple[str, ...]:
+        """A sentence for each column of a few repeated texts that played no part."""
+        return self._catches.unused
+
+    @property
     def beta_interval(self) -> tuple[float, float]:
         """The 95% interval of β."""
         return self.beta.normal_interval()
@@ -78,7 +94,9 @@ class LarvalMortality:
         rows = {"Production at hatching (larvae/m²/day)": self.p_h, "β": self.beta}
         if self.log_linear:
             rows["β, by the log-linear fit"] = self.log_linear.beta
-        return estimates_table(f"Pareto curve, {self.variance} variance", rows)
+        table = estimates_table(f"Pareto curve, {self.variance} variance", rows)
+        sentences = [about_empty(self.tows_empty, len(self.tows)), *self.unused]
+        return f"{table}\n{' '.join(sentences)}\n"
 
 
 @names_its_keywords
@@ -104,8 +122,9 @@ def larval_mortality(
     ----------
     larvae
         ``station`` and ``length_mm``, with a row for each larva, or with a count in ``larvae``.
-        An empty tow has one row with 0. The effort is ``sampled_area_m2``, or ``volume_m3`` and
-        ``depth_m``. ``fraction_sorted``, ``raising_factor`` and ``weight`` are as for eggs.
+        An empty tow has one row with 0, which :func:`~anchovy.readers.join_tows` adds. The effort
+        is ``sampled_area_m2``, or ``volume_m3`` and ``depth_m``. ``fraction_sorted``,
+        ``raising_factor``, ``weight``, ``layer`` and ``survey_area_km2`` are as for eggs.
     growth
         ``length_mm`` at the edges of the classes, and ``age_days`` from fertilisation at each. The
         first row is hatching. An optional ``retention`` is for the class that starts on its row.

@@ -13,11 +13,13 @@ from anchovy.readers._files import (
     read_larvae,
     read_measured_larvae,
 )
+from anchovy.readers._joining import join_tows
 from anchovy.readers._options import FileOptions
 from anchovy.readers._summary import read_summary
 
 __all__ = [
     "FileOptions",
+    "join_tows",
     "read_adults",
     "read_development",
     "read_eggs",

@@ -1,6 +1,7 @@
 """A reader for each table of a survey."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,21 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
+from anchovy._tows.areas import stratum_name
 from anchovy.adults import fish_table
-from anchovy.checks import columns, larva_doubts, setting_doubts
+from anchovy.checks import _names, columns, larva_doubts, setting_doubts
 from anchovy.checks.columns import plain_code, plain_name
 from anchovy.checks.part_doubts import SPLITS
-from anchovy.eggs import Development, merge_stages, prepare_development, tows
+from anchovy.eggs import Development, merge_stages, prepare_development
+from anchovy.eggs import tows as egg_tows
 from anchovy.errors import InputError
 from anchovy.larvae import classes
+from anchovy.readers._catches import read_catches
+from anchovy.readers._choice import Choice, Wanted
 from anchovy.readers._header import Layout
 from anchovy.readers._layouts import (
     ADULTS,
+    ASSUMED,
     BLANK_MEANS,
     BOUNDARY,
     DEVELOPMENT,
@@ -49,27 +55,59 @@ def describe_reading(record: Mapping[str, Any]) -> dict[str, str]:
 
 
 @names_its_keywords
-def read_eggs(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
+def read_eggs(
+    path: str | Path,
+    options: FileOptions | None = None,
+    *,
+    tows: str | Path | None = None,
+    species: Wanted = None,
+    where: Wanted = None,
+) -> pd.DataFrame:
     """Egg counts, aged or staged, for :func:`~anchovy.eggs.prepare_eggs`, which checks them.
 
-    >>> read_eggs("simulated_staged_eggs.csv").station.nunique()
+    With a file of ``tows``, ``path`` needs only the catches. ``species`` and ``where`` are as in
+    :func:`join_tows`. The columns that name each survey of a series are the options' ``keep``.
+
+    >>> anchovy = {"species": "anchovy"}
+    >>> eggs = read_eggs("simulated_catches.csv", tows="simulated_tows.csv", species=anchovy)
+    >>> eggs.station.nunique()
     338
     """
-    options = options or FileOptions()
+    with Choice(species, where) as choice:
+        return chosen_eggs(path, tows, options or FileOptions(), choice)
+
+
+def chosen_eggs(
+    path: str | Path, tows: str | Path | None, options: FileOptions, choice: Choice
+) -> pd.DataFrame:
     with checks.labelled(path):
         _refuse_other_codes(options.codes)
-        passed_over: dict[str, Any] = {}
-        eggs = read_table(Path(path), EGGS, options, passed_over)
-        used = eggs.attrs["read"]["columns_used"]
-        tows.doubt_passed_over(_by_tow(eggs[list(used)], EGGS), passed_over, _denied(options))
+    passed_over: dict[str, Any] = {}
+    eggs = read_catches(path, tows, EGGS, options, choice, passed_over)
+    with checks.labelled(path):
+        used = list({x: None for file in _names.files_read(eggs) for x in file["columns_used"]})
+        egg_tows.doubt_passed_over(_by_tow(eggs[used], EGGS), passed_over, _denied(options))
         eggs.attrs["years"] = _years(eggs, options, passed_over)
-        if "stage" not in used and tows.wide_columns(used):
+        if "stage" not in used and egg_tows.wide_columns(used):
             eggs = eggs.drop(columns="stage", errors="ignore")
         if "stratum" in eggs:
-            numbers = pd.to_numeric(eggs.stratum.str.replace(",", "."), errors="coerce")
-            if numbers.nunique() == eggs.stratum.nunique():  # or else 1.1 and 1.10 would merge
-                eggs["stratum"] = numbers.astype(float)
+            eggs["stratum"] = _numbers_if_plain(eggs.stratum)
         return merge_stages(eggs, options.codes["stage"]) if "stage" in options.codes else eggs
+
+
+def _numbers_if_plain(names: pd.Series) -> pd.Series:
+    """Names as numbers, unless that would change one, as it would 1.10, 01 or 40E1."""
+    numbers = pd.to_numeric(names, errors="coerce").astype(float)
+    pairs = zip(names.dropna(), numbers[names.notna().to_numpy()], strict=True)
+    is_same = all(stratum_name(name) == stratum_name(number) for name, number in set(pairs))
+    return numbers if is_same else names
+
+
+def _refuse_uncoded(options: FileOptions, coded: Sequence[str]) -> None:
+    for column in options.codes:
+        if column not in map(plain_name, [*options.keep, *options.keep_if_present]):
+            checks.one_of("a column with codes", column, coded)
+    _refuse_other_codes(options.codes)
 
 
 def _refuse_other_codes(codes: Mapping[str, Mapping[str, str]]) -> None:
@@ -97,7 +135,7 @@ def _years(rows: pd.DataFrame, options: FileOptions, passed_over: dict[str, Any]
 
 def _by_tow(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """With a number for each tow, because a series uses a station's name again in each survey."""
-    names = ["station", *(x for x in rows if not layout.knows(x))]
+    names = ["station", *(x for x in rows if not layout.knows(x) or x == "layer")]
     return rows.assign(station=rows.groupby(names, dropna=False, sort=False).ngroup())
 
 
@@ -114,23 +152,38 @@ def read_development(path: str | Path, options: FileOptions | None = None) -> De
 
 @names_its_keywords
 def read_adults(
-    path: str | Path, options: FileOptions | None = None, *, skip_incomplete: bool = False
+    path: str | Path,
+    options: FileOptions | None = None,
+    *,
+    skip_incomplete: bool = False,
+    where: Wanted = None,
 ) -> pd.DataFrame:
     """Fish, or trawls, for :func:`~anchovy.adults.prepare_adults`, which checks them.
 
     ``ovary_weight_g`` may stand in for ``ovary_free_weight_g``. With ``skip_incomplete``, an
-    ovary that outweighs its fish is left for ``prepare_adults`` to deal with.
+    ovary that outweighs its fish is left for ``prepare_adults`` to deal with. ``where`` keeps only
+    some rows, as in ``{"period": 3}``.
 
     >>> len(read_adults("simulated_adults.csv", FileOptions(missing=[-9])))
     430
     """
-    options = options or FileOptions()
+    with Choice(where=where) as choice:
+        return chosen_adults(path, options or FileOptions(), choice, skip_incomplete)
+
+
+def chosen_adults(
+    path: str | Path, options: FileOptions, choice: Choice, skip_incomplete: bool
+) -> pd.DataFrame:
     with checks.labelled(path):
-        for column in options.codes:
-            checks.one_of("a column with codes", column, [*fish_table.CODES, *SHARES[1:]])
-        _refuse_other_codes(options.codes)
+        _refuse_uncoded(options, [*fish_table.CODES, *SHARES[1:], "trawl"])
         passed_over: dict[str, Any] = {}
-        fish = read_table(Path(path), ADULTS, options, passed_over)
+        lacking = [name for name in ASSUMED if name in _denied(options)]
+        ways = [[x for x in way if x not in lacking] for way in ADULTS.required]
+        fish = read_table(Path(path), replace(ADULTS, required=ways), options, passed_over, choice)
+        for name in lacking if "sex" in fish else []:
+            fish[name], risk = ASSUMED[name]
+            taken = f"every female was taken as {'not ' * (ASSUMED[name][0] == 'no')}{name}"
+            checks.warn(f"there is no column {name}, so {taken}. {risk}")
         fish.attrs["years"] = _years(fish, options, passed_over)
         for column in fish_table.CODES.keys() & set(fish):
             spellings = columns.spellings(fish_table.CODES[column])
@@ -159,19 +212,34 @@ def read_larvae(path: str | Path, options: FileOptions | None = None) -> pd.Data
 
 
 @names_its_keywords
-def read_measured_larvae(path: str | Path, options: FileOptions | None = None) -> pd.DataFrame:
+def read_measured_larvae(
+    path: str | Path,
+    options: FileOptions | None = None,
+    *,
+    tows: str | Path | None = None,
+    species: Wanted = None,
+    where: Wanted = None,
+) -> pd.DataFrame:
     """Larvae by tow and length, for :func:`~anchovy.larvae.larval_mortality`, which checks them.
 
-    >>> read_measured_larvae("simulated_larvae.csv").station.nunique()
+    ``tows``, ``species`` and ``where`` are as in :func:`read_eggs`.
+
+    >>> tows = "simulated_larval_tows.csv"
+    >>> read_measured_larvae("simulated_larval_catches.csv", tows=tows).station.nunique()
     100
     """
-    options = options or FileOptions()
+    with Choice(species, where) as choice:
+        return chosen_larvae(path, tows, options or FileOptions(), choice)
+
+
+def chosen_larvae(
+    path: str | Path, tows: str | Path | None, options: FileOptions, choice: Choice
+) -> pd.DataFrame:
     with checks.labelled(path):
-        for column in options.codes:
-            checks.one_of("a column with codes", column, LARVA_CODES)
-        _refuse_other_codes(options.codes)
-        passed_over: dict[str, Any] = {}
-        larvae = read_table(Path(path), MEASURED_LARVAE, options, passed_over)
+        _refuse_uncoded(options, LARVA_CODES)
+    passed_over: dict[str, Any] = {}
+    larvae = read_catches(path, tows, MEASURED_LARVAE, options, choice, passed_over)
+    with checks.labelled(path):
         _years(larvae, options, passed_over)
         numbered = _by_tow(larvae, MEASURED_LARVAE)
         larva_doubts.about_passed_over(numbered, passed_over, _denied(options))

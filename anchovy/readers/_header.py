@@ -8,13 +8,13 @@ from itertools import islice
 import pandas as pd
 
 from anchovy import checks
+from anchovy._tows.effort import NEEDS_DEPTH
 from anchovy.checks.columns import plain_name
 from anchovy.checks.egg_doubts import DENSITY_ADVICE
 from anchovy.checks.headers import resembles
 from anchovy.errors import InputError
-from anchovy.readers._sheets import Cell, Sheet
+from anchovy.readers._sheets import ROWS_ABOVE_HEADER, Cell, Sheet
 
-_ROWS_ABOVE_HEADER = 50
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 NO_UNIT = {"", "1", "none", "unitless", "dimensionless", "n_a", "na", "text", "string", "code"}
 _COUNT = {"count", "counts", "n", "no", "number", "eggs", "ind", "individuals"}
@@ -38,6 +38,7 @@ _UNITS = {
     "fecundity": _COUNT | {"oocytes"},
     "eggs_m2": _PER_M2,
     "m2": _AREA,
+    "km2": {"km2", "km_2", "sq_km"},
     "m3": {"m3", "m_3", "cubic_meters", "cubic_metres"},
     "m": {"m", "meters", "metres"},
     "c": {"c", "degc", "deg_c", "degree_c", "degrees_c", "celsius"},
@@ -61,7 +62,8 @@ class Layout:
     ``pattern_replaces``. A merged cell is repeated down its rows, except in the columns that are
     ``never_merged``. A column that is passed over is doubted if it holds the words that one of
     ours is ``known_by_words``. When some cells cannot be read, ``more_problems`` refuses whatever
-    else is wrong with the rest, so that one error lists it all.
+    else is wrong with the rest, so that one error lists it all. A file that is only
+    ``part_of`` a layout may lack a header that the user mapped.
     """
 
     text: Sequence[str]
@@ -77,6 +79,11 @@ class Layout:
     known_by_words: Mapping[str, Sequence[str]] = field(default_factory=dict)
     sheet_advice: str = "name one (--sheet)"
     more_problems: Callable[[pd.DataFrame], object] = len
+    part_of: "Layout | None" = None
+
+    @property
+    def whole(self) -> "Layout":
+        return self.part_of or self
 
     @property
     def names(self) -> list[str]:
@@ -143,13 +150,23 @@ def find_header(
         raise InputError("is empty")
     if not whole:
         raise InputError(_what_is_missing(min(candidates, key=_distance), layout))
-    for other in candidates:
+    for other in [] if layout.part_of else candidates:
         if other.sheet.name and other.missing and _nearly_whole(other, whole[0]):
             checks.warn(
                 f"sheet {other.sheet.name!r} was passed over, but lacks only the column "
                 f"{', '.join(other.missing)}. Only sheet {whole[0].sheet.name!r} was read"
             )
     return whole[0]
+
+
+def require_together(parts: list[Header], layout: Layout, mapped: Mapping[str, list[str]]) -> None:
+    """Refuse two files that do not have the layout's columns between them."""
+    cells = list(dict.fromkeys(cell for header in parts for cell in header.cells))
+    if (joined := _matched(parts[0].sheet, cells, [], layout, mapped)).missing:
+        raise InputError(_what_is_missing(joined, layout))
+    for name, headers in mapped.items():
+        if headers and not any(name in header.positions for header in parts):
+            raise InputError(f"the columns that make up {name} must all be in one file")
 
 
 def _distance(header: Header) -> tuple[int, int, int]:
@@ -184,6 +201,14 @@ def _what_is_missing(header: Header, layout: Layout) -> str:
             + f". The header seems to be: {found[:300]}"
         )
     advice = list(dict.fromkeys(layout.advice[x] for x in header.missing if x in layout.advice))
+    if "depth_m" in header.missing:
+        advice.append(NEEDS_DEPTH)
+    elif "sampled_area_m2" in header.missing:
+        advice.append(
+            "The effort is sampled_area_m2, or volume_m3 and depth_m. If a column has another "
+            "name, map it (--column NAME=HEADER). If the tows are in a file of their own, give it "
+            "(--tows)"
+        )
     for cell in header.cells:
         parts = _WITH_UNIT.fullmatch(cell)
         if parts and plain_name(parts[1]) in header.missing:
@@ -209,7 +234,7 @@ def _best_header(sheet: Sheet, layout: Layout, mapped: Mapping[str, list[str]]) 
     headers: list[Header] = []
     above: list[str] = []
     try:
-        for _, row in islice(sheet.rows, _ROWS_ABOVE_HEADER + 1):
+        for _, row in islice(sheet.rows, ROWS_ABOVE_HEADER + 1):
             cells = [as_text(cell) for cell in row]
             above += [""] * (len(cells) - len(above))
             header = _matched(sheet, cells, above, layout, mapped)
@@ -245,6 +270,8 @@ def _matched(
         if not parts or unit_fits(name, parts[2]):
             loose.setdefault(name, []).append(position)
     keys = loose | exact
+    if layout.part_of:
+        mapped = {x: y for x, y in mapped.items() if set(map(plain_name, y)) <= keys.keys()}
     taken = {plain_name(header) for headers in mapped.values() for header in headers}
     sources = {key: [key] for key in keys if layout.knows(key)}
     sources = {key: x for key, x in sources.items() if key not in taken or key in layout.text}
@@ -262,8 +289,7 @@ def _matched(
     # A table with stages and no ages was meant to be staged, though another layout lacks less.
     has_ages = positions.keys() & {"age_days", "day_class", "min_age_days"}
     meant = [way for way in ways if "stage" in positions and "stage" in way and not has_ages]
-    gaps = min(
-        ([x for x in way if x not in positions and not mapped.get(x)] for way in meant or ways),
-        key=len,
-    )
+    # A file with a volume lacks a depth, and not an area.
+    lacks = [[x for x in way if x not in positions and not mapped.get(x)] for way in meant or ways]
+    gaps = min(lacks, key=lambda names: (len(names), "depth_m" not in names))
     return Header(sheet, cells, above, positions, list(dict.fromkeys([*gaps, *unmet])))

@@ -6,12 +6,12 @@ from anchovy.eggs import tows
 from anchovy.larvae import classes, measured
 from anchovy.readers._header import Layout
 
-_EGG_TEXT = ["station", "stage", "stratum"]
+_EGG_TEXT = ["station", "stage", "stratum", "layer"]
 EGGS = Layout(
     text=_EGG_TEXT,
     numeric=[name for name in tows.COLUMNS if name not in _EGG_TEXT],
     required=[["station", *ages, *catch] for ages in tows.AGES for catch in tows.CATCHES],
-    optional=["fraction_sorted", "raising_factor", "weight", "stratum"],
+    optional=["fraction_sorted", "raising_factor", "weight", "stratum", "layer", "survey_area_km2"],
     never_merged=["eggs", "eggs_m2", "age_days", "day_class"],
     pattern=tows.WIDE,
     pattern_replaces=["stage", "eggs"],
@@ -25,8 +25,11 @@ BLANK_MEANS = {
     "larvae": "0",
     "length_mm": "0",
 }
-EGG_CODES = ("stage", "eggs", *SPLITS)
-LARVA_CODES = ("larvae", "length_mm", *SPLITS)
+EGG_CODES = ("stage", "eggs", *SPLITS, "station", "stratum", "layer")
+LARVA_CODES = ("larvae", "length_mm", *SPLITS, "station", "layer")
+_AGES = ("age_days", "min_age_days", "max_age_days")
+#: The columns that describe a catch, and never its tow.
+OF_A_CATCH = ("stage", "eggs", "eggs_m2", "larvae", "length_mm", "day_class", *_AGES)
 _ALONE = "put the table in a file of its own"
 DEVELOPMENT = Layout(
     ["stage"],
@@ -45,6 +48,11 @@ BOUNDARY = Layout(
     advice=dict.fromkeys(["lon", "lat"], "Rename this file's headers to lon and lat"),
     sheet_advice=_ALONE,
 )
+#: What every female is taken to be, if the user says that a column is not there; and its risk.
+ASSUMED = {
+    "mature": ("yes", "If some were immature, W, F and S are too low"),
+    "hydrated": ("no", "If some were hydrated, W includes their water, and is too high"),
+}
 _FISH = ["trawl", "sex", "mature", "hydrated", "spawning", "weight_g", "batch_fecundity"]
 _MEASURES = ["weight_g", "ovary_free_weight_g", "ovary_weight_g", "batch_fecundity"]
 ADULTS = Layout(
@@ -56,6 +64,11 @@ ADULTS = Layout(
         ["trawl", "sex", "mature", "hydrated", "weight_g"],
         ["trawl", "females"],
     ],
+    advice=dict.fromkeys(
+        ASSUMED,
+        "If a column has another name, map it (--column NAME=HEADER). If mature or hydrated was "
+        "never recorded, say so (--column NAME=)",
+    ),
     optional=["sample"],
     partial={"sex": ["spawning", *_MEASURES], "females": by_trawl.COLUMNS},
     never_merged=_MEASURES,
@@ -67,8 +80,8 @@ LARVAE = Layout(
     [], ["age_days", "production"], [["age_days", "production"]], never_merged=["production"]
 )
 MEASURED_LARVAE = Layout(
-    text=["station"],
-    numeric=measured.COLUMNS[1:],
+    text=measured.NAMES,
+    numeric=[name for name in measured.COLUMNS if name not in measured.NAMES],
     required=[["station", "length_mm", *effort] for effort in measured.EFFORTS],
     optional=measured.OPTIONAL,
     never_merged=["larvae", "length_mm"],

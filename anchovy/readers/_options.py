@@ -28,6 +28,7 @@ class FileOptions:
         ``{"fraction_sorted": {"100": "1"}}`` that the shares are percentages,
         ``{"fraction_sorted": {"all": "1", "1:4": "1/4"}}`` what other codes mean, and
         ``{"eggs": {"blank": "0"}}`` (or ``"larvae"``) that a blank count is 0.
+        ``{"stratum": {"NA": "NA"}}`` says that NA is a name.
     decimal
         ``"."`` or ``","``. Needed only when the numbers themselves leave it open.
     encoding

@@ -12,6 +12,8 @@ from anchovy.errors import InputError
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 200_000
+ROWS_ABOVE_HEADER = 50
+TOO_MANY_ROWS = f"has more rows than the limit of {MAX_ROWS:,}"
 
 # The space, which R's write.table uses, comes last because names hold spaces too.
 _DELIMITERS = ",;\t| "
@@ -128,6 +130,6 @@ def filled(rows: Iterable[Row]) -> Iterator[Row]:
         cells = [cell.strip() if type(cell) is str else cell for cell in cells]
         if any(cell != "" for cell in cells):
             count += 1
-            if count > MAX_ROWS:
-                raise InputError(f"has more rows than the limit of {MAX_ROWS:,}")
+            if count > MAX_ROWS + 2 * ROWS_ABOVE_HEADER:  # the rows of data are counted later
+                raise InputError(TOO_MANY_ROWS)
             yield line, cells

@@ -81,6 +81,11 @@ def summary_values(
             checks.warn(checks.where(factors, differs, kind, cause))
         variance = variance.fillna(pd.Series(implied, factors.index))
 
+    cause = (
+        "it is taken as exact, and the interval is too narrow. Give it, or write 0 if it is exact"
+    )
+    if blank := list(names[~is_pair][variance.isna() & (names[~is_pair] != "area")]):
+        checks.warn(f"the error of {', '.join(blank)} is blank, so {cause}")
     values = zip(estimate, variance.fillna(0.0), strict=True)
     covariances = zip(names[is_pair], rows.estimate[is_pair], strict=True)
     return (

@@ -1,70 +1,170 @@
 """From a file to a frame of our columns, with a record of what was read."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from anchovy import checks
-from anchovy._tows.times import CLOCK_TIME, years_named
-from anchovy.checks import FloatArray, headers, setting_doubts, tables
+from anchovy._tows.times import years_named
+from anchovy.checks import FloatArray, _names, headers, setting_doubts
 from anchovy.checks.columns import plain_name, refuse
 from anchovy.errors import InputError
-from anchovy.readers._header import NO_UNIT, Header, Layout, as_text, find_header, unit_fits
+from anchovy.readers._choice import Choice
+from anchovy.readers._header import Header, Layout, as_text, find_header
 from anchovy.readers._numbers import MISSING, is_number, readable
 from anchovy.readers._options import FileOptions
-from anchovy.readers._sheets import Cell, Row, Sheet, Unusable, read_bytes, text_sheets
+from anchovy.readers._rows import about_rows, body
+from anchovy.readers._sheets import (
+    ROWS_ABOVE_HEADER,
+    Cell,
+    Row,
+    Sheet,
+    Unusable,
+    read_bytes,
+    text_sheets,
+)
 from anchovy.readers._values import Raw, as_share, to_frame
 from anchovy.readers._workbook import worksheets
 
 
+@dataclass(frozen=True)
+class Table:
+    """A file whose header and rows are found. ``mapped`` has the headers that the user named."""
+
+    path: Path
+    layout: Layout
+    options: FileOptions
+    header: Header
+    mapped: dict[str, list[str]]
+    rows: list[Row]
+    left_out: list[str]
+    other_sheets: list[str]
+
+    @cached_property
+    def index(self) -> pd.Index:
+        unit = "row" if self.header.sheet.name else "line"
+        return pd.Index([line for line, _ in self.rows], name=unit)
+
+    @cached_property
+    def raw(self) -> Raw:
+        return {x: _cells(self.header, self.rows, x, self.layout) for x in self.header.positions}
+
+    def column(self, position: int) -> pd.Series:
+        """One column of the file as text, with a merged cell repeated down its rows."""
+        merged = self.header.sheet.merged
+        texts = [as_text(merged.get((line, position), x[position])) for line, x in self.rows]
+        return pd.Series(texts, self.index, dtype=object)
+
+    def places(self, name: str) -> list[int]:
+        """The columns that make up one of our names, or else the one with that header."""
+        plain = [plain_name(cell) for cell in self.header.cells]
+        return self.header.positions.get(name) or [i for i, x in enumerate(plain) if x == name]
+
+    def texts(self, names: Iterable[str], chosen_by: Collection[str]) -> pd.DataFrame:
+        """Those of the named columns that are in use, or that the rows are ``chosen_by``."""
+        found = {
+            name: [" / ".join(x) for x in zip(*map(self.column, self.places(name)), strict=True)]
+            for name in names
+            if self.places(name) and (name in self.header.positions or name in chosen_by)
+        }
+        return pd.DataFrame(found, self.index, dtype=object)
+
+    def repeated_texts(self, positions: Iterable[int], choice: Choice) -> dict[str, Any]:
+        chosen_by = {x for name in choice.columns for x in self.places(name)}
+        named = [x for x in sorted(positions) if self.header.cells[x] and x not in chosen_by]
+        return _names.repeated_texts({self.header.cells[x]: self.column(x) for x in named})
+
+
 def read_table(
-    path: Path, layout: Layout, options: FileOptions, passed_over: dict[str, Any] | None = None
+    path: Path,
+    layout: Layout,
+    options: FileOptions,
+    passed_over: dict[str, Any] | None = None,
+    choice: Choice | None = None,
 ) -> pd.DataFrame:
-    """The layout's columns that the file has, indexed by line number.
+    """The layout's columns that the file has, in the rows of the ``choice``, indexed by line.
 
     ``attrs["read"]`` records what was read, and what was passed over. The values of the
     numeric columns that were passed over go into ``passed_over``, by header.
     """
-    sheets, is_workbook = _sheets(path, options.encoding)
-    header, mapped = _header(sheets, layout, options)
-    rows, left_out = _body(header, layout)
-    index = pd.Index([line for line, _ in rows], name="row" if is_workbook else "line")
-    raw = {name: _cells(header, rows, name, layout) for name in header.positions}
-    used, optional = _columns_to_use(raw, layout, mapped)
-    _refuse_unusable({name: raw[name] for name in used}, index, mapped)
+    table, choice = open_table(path, layout, options), choice or Choice()
+    if choice.conditions:
+        texts = table.texts(choice.columns, choice.columns)
+        kept = choice.rows(texts, choice.conditions, table.left_out)
+        table = replace(table, rows=list(compress(table.rows, kept)))
+    return table_frame(table, *columns_to_use([table], layout), passed_over, choice)
+
+
+def open_table(path: Path, layout: Layout, options: FileOptions, but_sheet: str = "") -> Table:
+    sheets = _sheets(path, options.encoding)
+    header, mapped = _header(
+        [x for x in sheets if x.name != but_sheet or not x.name], layout, options
+    )
+    others = [x.name for x in sheets if x.name and x is not header.sheet]
+    return Table(path, layout, options, header, mapped, *body(header, layout), others)
+
+
+def table_frame(
+    table: Table,
+    used: Sequence[str],
+    optional: set[str],
+    passed_over: dict[str, Any] | None,
+    choice: Choice,
+) -> pd.DataFrame:
+    """``used`` and ``optional`` are from ``columns_to_use``, perhaps of several files."""
+    header, raw, options, given = table.header, table.raw, table.options, {*used, *table.mapped}
+    used = [name for name in used if name in raw]
+    _refuse_unusable({name: raw[name] for name in used}, table.index, table.mapped)
 
     taken = {position for name in used for position in header.positions[name]}
-    _about_rows(header, rows, taken)
-    frame = to_frame(raw, index, used, layout, options, header.sheet.delimiter)
+    about_rows(header, table.rows, taken)
+    frame = to_frame(raw, table.index, used, table.layout, options, header.sheet.delimiter)
+    taken |= {position for name in choice.columns for position in table.places(name)}
     unused = {place: cell for place, cell in enumerate(header.cells) if cell and place not in taken}
     if passed_over is not None:
-        passed_over |= _unused_values(unused, rows, layout, {*used, *mapped})
+        passed_over |= _unused_values(unused, table.rows, table.layout, given)
     for name in set(options.columns) & set(used):
         setting_doubts.about_mapped_unit(name, header.cells[header.positions[name][0]])
-    _about_headers([*unused.values()], header.above, optional, {*used, *mapped})
+    _about_headers([*unused.values()], header.above, optional, given)
+    ours = {x for places in header.positions.values() for x in places}
     frame.attrs["read"] = {
-        "file": str(path),
+        "file": str(table.path),
         "sheet": header.sheet.name or None,
-        "rows": len(frame),
+        "rows": frame.index.nunique(),
         "columns_used": {
             name: " + ".join(header.cells[position] for position in header.positions[name])
             for name in used
         },
         "columns_passed_over": list(unused.values()),
-        "sheets_passed_over": [x.name for x in sheets if x.name and x is not header.sheet],
-        "rows_left_out": left_out,
+        "unused_texts": table.repeated_texts(unused.keys() - ours, choice),
+        "sheets_passed_over": table.other_sheets,
+        "rows_left_out": table.left_out,
     }
     return frame
 
 
-def _sheets(path: Path, encoding: str | None) -> tuple[list[Sheet], bool]:
-    """The file's sheets, and whether it is a workbook."""
+def has_column(path: Path, name: str, encoding: str | None) -> bool:
+    """Whether any sheet of the file may have this header. One that cannot be read has none."""
+    with suppress(InputError):
+        for sheet in _sheets(path, encoding):
+            with suppress(InputError):  # text that is split at the wrong delimiter
+                top = (x for _, row in islice(sheet.rows, ROWS_ABOVE_HEADER + 1) for x in row)
+                if plain_name(name) in map(plain_name, map(as_text, top)):
+                    return True
+    return False
+
+
+def _sheets(path: Path, encoding: str | None) -> list[Sheet]:
     content = read_bytes(path)
     is_workbook = content.startswith(b"PK\x03\x04")
-    return worksheets(content) if is_workbook else text_sheets(content, encoding), is_workbook
+    return worksheets(content) if is_workbook else text_sheets(content, encoding)
 
 
 def _header(
@@ -75,7 +175,7 @@ def _header(
     wanted = [plain_name(name) for name in options.keep_if_present]
     for name in options.columns:
         if not layout.is_count(name):
-            checks.one_of("a column to map", name, [*layout.names, *keep, *wanted])
+            checks.one_of("a column to map", name, [*layout.whole.names, *keep, *wanted])
     mapped = {name: [name] for name in keep} | {
         name: [headers]
         if isinstance(headers, str)
@@ -92,10 +192,10 @@ def _header(
     return header, mapped
 
 
-def _columns_to_use(
-    raw: Raw, layout: Layout, mapped: Collection[str]
-) -> tuple[list[str], set[str]]:
-    """The names to use, and those that are optional beside them."""
+def columns_to_use(tables: Sequence[Table], layout: Layout) -> tuple[list[str], set[str]]:
+    """The names to use, in one file or in two together, and those that are optional beside them."""
+    raw = {name: cells for table in tables for name, cells in table.raw.items()}
+    mapped = {name for table in tables for name in table.mapped}
     # The first set of columns that is there, and has something in each that tells it apart.
     whole = [way for way in layout.ways([*raw]) if set(way) <= raw.keys()]
     empty = {name for name in raw if all(as_text(x).lower() in MISSING for x in raw[name][0])}
@@ -165,80 +265,6 @@ def _with_band(header: Header, layout: Layout) -> Header:
     return Header(header.sheet, cells, header.above, positions, [])
 
 
-def _body(header: Header, layout: Layout) -> tuple[list[Row], list[str]]:
-    """The rows of data, and a description of each row that is not one."""
-    rows, left_out = list(header.sheet.rows), []
-    width, delimiter = len(header.cells), header.sheet.delimiter
-    if delimiter and _has_row_names(rows, width, delimiter):
-        rows = [(line, cells[1:]) for line, cells in rows]
-    for line, cells in rows if delimiter else []:
-        if any(cells[width:]):
-            raise InputError(
-                f"line {line} has {len(cells)} cells and the header has {width}; "
-                f"is there a {delimiter!r} inside a number or a name?"
-            )
-    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
-    if len(rows) > 1 and _is_units(header, rows[0], layout):
-        left_out.append(f"line {rows.pop(0)[0]}, which gives the units")
-    repeats = {line for line, cells in rows if cells == header.cells}
-    if repeats:
-        checks.warn(
-            f"line {min(repeats)} repeats the header, and was left out. Were several surveys "
-            "joined? They are read as one"
-        )
-        left_out += [f"line {line}, which repeats the header" for line in sorted(repeats)]
-        rows = [row for row in rows if row[0] not in repeats]
-    while len(rows) > 1 and _is_footnote(rows[-1][1]):
-        left_out.append(f"line {rows.pop()[0]}, which is text under the table")
-    if not rows:
-        raise InputError("has a header and no rows")
-    return rows, left_out
-
-
-def _is_footnote(cells: list[Cell]) -> bool:
-    """A sentence in the first cell, such as the table's source, with nothing beside it."""
-    words = re.findall(r"[^\W\d_]{2,}", as_text(cells[0]))
-    return len(cells) > 1 and all(cell == "" for cell in cells[1:]) and len(words) >= 2
-
-
-def _has_row_names(rows: list[Row], width: int, delimiter: str) -> bool:
-    """R's write.table starts each row with its name, and gives that column no header."""
-    if not rows or any(len(cells) != width + 1 for _, cells in rows):
-        return False
-    names = [as_text(cells[0]) for _, cells in rows]
-    if not any(cells[-1] for _, cells in rows) or len(set(names)) < len(names):
-        return False
-    if delimiter == ",":
-        # A decimal comma in every row also adds a cell.
-        if not all(map(str.isdecimal, names)):
-            return False
-        checks.warn("each row has one more cell than the header; the first was taken as its name")
-    return True
-
-
-def _is_units(header: Header, row: Row, layout: Layout) -> bool:
-    """Whether the row states units, as the second line of an ERDDAP file does."""
-    cells = {name: as_text(row[1][x[0]]) for name, x in header.positions.items()}
-    numeric = {name for name in cells if name in layout.numeric or layout.is_count(name)}
-    if any(isinstance(cell, Unusable) for cell in row[1]):
-        return False
-    if all(cell in ("", "-", "–", "(-)", "[-]") for cell in cells.values()):
-        return any(cells.values())
-    words = {x: cells[x] for x in numeric if cells[x].lower() not in {*MISSING, "1"}}
-    if not words or any(is_number(x) or CLOCK_TIME.match(x) for x in words.values()):
-        return False
-    needed = {name for way in layout.required for name in way}
-    wrong = [name for name in words if name in needed and not unit_fits(name, words[name])]
-    if wrong and any(plain_name(cells[name]) not in NO_UNIT for name in cells.keys() - numeric):
-        return False  # it names a tow or a fish, so it is data with a slip in it
-    for name in wrong:
-        raise InputError(
-            f"column {name}, line {row[0]}: this row seems to give units, and {words[name]!r} is "
-            "not the unit that the column's name gives; convert the column"
-        )
-    return True
-
-
 def _cells(header: Header, rows: list[Row], name: str, layout: Layout) -> list[list[Cell]]:
     """The cells of each column that makes up a name."""
     columns = []
@@ -252,31 +278,3 @@ def _cells(header: Header, rows: list[Row], name: str, layout: Layout) -> list[l
             cells = shown
         columns.append(cells)
     return columns
-
-
-def _about_rows(header: Header, rows: list[Row], taken: set[int]) -> None:
-    """Rows that a spreadsheet hides, and rows of totals. ``taken`` are the columns in use."""
-    cells_at = dict(rows)
-    if hidden := sorted(header.sheet.hidden_lines & cells_at.keys()):
-        checks.warn(
-            f"{len(hidden)} rows, from row {hidden[0]}, are hidden by a filter or by hand. They "
-            "were read all the same. To leave them out, delete them"
-        )
-    names = [x for name in ("station", "trawl") for x in header.positions.get(name, [])]
-    for position in range(max(map(len, cells_at.values()))):
-        column = {line: cells[position] for line, cells in rows if position < len(cells)}
-        totals = set(filter(tables.is_total, set(column.values())))
-        lines = [line for line, cell in column.items() if cell in totals]
-        # A word that is all down a column describes the rows, as in "total" for a catch not split.
-        if not lines or (position not in names and len(lines) > max(1, len(rows) / 5)):
-            continue
-        label, is_unnamed = column[lines[0]], any(cells_at[lines[0]][x] == "" for x in names)
-        message = f"line {lines[0]} looks like a row of totals ({label!r}); remove it"
-        if (
-            position in taken
-            or is_unnamed
-            or (position == 0 and plain_name(as_text(label)) == "total")
-        ):
-            raise InputError(message)
-        if len(as_text(label).split()) <= 3:
-            checks.warn(f"{message}, if it is one")

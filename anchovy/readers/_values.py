@@ -39,7 +39,9 @@ def to_frame(
         is_name = name in ("station", "trawl") or not layout.knows(name)
         columns = columns if is_name else _with_missing_codes(columns, name, options)
         if name in layout.text or is_name:
-            text[name] = _text(columns, "blank" in options.codes.get(name, {}))
+            codes = options.codes.get(name, {})
+            is_label = is_name or name in ("stratum", "layer")
+            text[name] = _text(columns, "blank" in codes, codes if is_label else {})
         elif layout.is_count(name):
             for place, cells in enumerate(columns):
                 part = f"{name} ({place + 1})" if place else name
@@ -53,7 +55,7 @@ def to_frame(
     for part, name in added_to.items():
         values[name] = sum(numbers(values, x, zero_ok=True, blank_ok=True) for x in (name, part))
     order = [name for name in [*layout.names, *raw] if name in raw]
-    return text.join(values)[list(dict.fromkeys(order))]
+    return pd.concat([text, values], axis=1)[list(dict.fromkeys(order))]
 
 
 def _with_missing_codes(
@@ -65,10 +67,19 @@ def _with_missing_codes(
     return [["NA" if _code(x) in absent else x for x in cells] for cells in columns]
 
 
-def _text(columns: list[list[Cell]], blank_is_a_code: bool) -> list[str | None]:
+def _text(
+    columns: list[list[Cell]], blank_is_a_code: bool, renamed: Mapping[str, str]
+) -> list[str | None]:
+    """A name that is ``renamed`` is never a missing value, even if it becomes NA."""
     if blank_is_a_code:
         columns = [["blank" if x == "" else x for x in cells] for cells in columns]
-    return [_joined(parts) for parts in zip(*columns, strict=True)]
+    rows = ([as_text(part) for part in parts] for parts in zip(*columns, strict=True))
+    return [
+        None
+        if any(x.lower() in MISSING and x not in renamed for x in texts)
+        else " / ".join(renamed.get(x, x) for x in texts) or None
+        for texts in rows
+    ]
 
 
 def _filled(cells: list[Cell], index: pd.Index, codes: Mapping[str, str]) -> pd.Series:
@@ -97,6 +108,15 @@ def _about_blanks(
     for name in (x for x in used if x in layout.blank_means_exact):
         unknown = [cell != "" and str(cell).lower() in MISSING for cell in numeric[name]]
         refuse(numeric, unknown, name, "give a number, or leave it blank if exact")
+    for name in (x for x in SPLITS if x in used and "blank" in options.codes.get(x, {})):
+        # A spreadsheet often gives what is true of a tow only once, on its first row.
+        given = pd.Series([cell != "" for cell in raw[name][0]])
+        tow = given.groupby([pd.Series(x, dtype=object) for x in raw["station"]], sort=False)
+        if (tow.size()[tow.any()] > 1).sum() >= 3 and not (given & (tow.cumcount() > 0)).any():
+            checks.warn(
+                f"column {name}: only a tow's first row has a value, and its other rows were taken "
+                "as counted whole. If the value is for the whole tow, repeat it on each row"
+            )
     counts = [raw[name][0] for name in used if layout.is_count(name)]
     unfilled = sum(all(cell == "" for cell in row) for row in zip(*counts, strict=True))
     if unfilled and "eggs" in options.codes:
@@ -141,11 +161,6 @@ def _code(cell: Cell) -> str:
         return f"{float(text.replace(',', '.')):.15g}"
     except ValueError:
         return text
-
-
-def _joined(parts: Sequence[Cell]) -> str | None:
-    texts = [as_text(part) for part in parts]
-    return None if any(text.lower() in MISSING for text in texts) else " / ".join(texts)
 
 
 def as_share(cell: Cell) -> Cell:

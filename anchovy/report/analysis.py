@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -21,10 +20,14 @@ from anchovy.analysis import (
     Tables,
     analyse,
 )
+from anchovy.checks import columns
+from anchovy.checks._names import files_read
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.errors import InputError
 from anchovy.formatting import as_plain_text, markdown_table, spelt
-from anchovy.readers._files import read_boundary
+from anchovy.readers._choice import Choice, Wanted, frame_texts
+from anchovy.readers._files import chosen_adults, chosen_eggs, read_boundary
+from anchovy.readers._joining import joined_frames
 from anchovy.readers._summary import summary_values
 from anchovy.stats import Estimate
 from anchovy.survey import Summary
@@ -63,7 +66,9 @@ class SurveyAnalysis(Analysis):
         ]
         key = "Brackets hold 95% intervals. The headline is bold, and (!) marks a warning."
         width = 3 if self.biomass is None else 4
-        return markdown_table(header[:width], [x[:width] for x in rows], [key, *self.warnings])
+        empty = self.production.notes[:1] if self.production else ()
+        notes = [key, *empty, *self.unused, *self.warnings]
+        return markdown_table(header[:width], [x[:width] for x in rows], notes)
 
 
 def analyse_survey(
@@ -86,6 +91,10 @@ def analyse_survey(
     replicates: int = 1000,
     seed: int = 0,
     adults_survey: Any = None,
+    tows: Table | None = None,
+    species: Wanted = None,
+    where: Wanted = None,
+    headline: Any = None,
     **egg_options: Any,
 ) -> SurveyAnalysis:
     """Analyse a survey by every method, as ``anchovy report`` does.
@@ -99,13 +108,18 @@ def analyse_survey(
     ----------
     eggs, adults, summary
         Tables, or the paths of files in the templates' layout. Eggs alone are enough for P₀ and Z.
+    tows, species, where
+        As in :func:`~anchovy.readers.join_tows`. With ``tows``, ``eggs`` needs only the catches. A
+        condition applies to the adults too, if they have its column.
     area_m2
-        The whole survey's area, unless a boundary, the strata or the summary give it.
+        The whole survey's area, unless the table, a boundary, the strata or the summary give it.
     model, variance
         The headline, if it is not to be the density fit with the jackknife.
     by, pool_z
         As in :func:`~anchovy.eggs.egg_series`. Each survey joins the adults that have its values in
-        those columns. The details are those of the last survey that has a biomass.
+        those columns.
+    headline
+        The survey whose details are given. By default it is the last that has a biomass.
     adults_survey
         The survey that the adults are from, if they have none of those columns.
     bayes, draws
@@ -131,37 +145,49 @@ def analyse_survey(
             draws=draws if bayes else None,
             compare=True,
             adults_survey=adults_survey,
+            headline=headline,
         )
-        result = analyse(_tables(eggs, adults, summary, area_m2, request), request)
+        with Choice(species, where) as choice:
+            frames = _eggs(eggs, tows, choice, request), _adults(adults, choice, request)
+        result = analyse(_tables(*frames, summary, area_m2), request)
     return SurveyAnalysis(**vars(replace(result, warnings=tuple(messages), command=command)))
 
 
-def _tables(
-    eggs: Table, adults: Table | None, summary: Any, area_m2: float | None, request: Request
-) -> Tables:
+def _eggs(eggs: Table, tows: Any, choice: Choice, request: Request) -> pd.DataFrame:
     if eggs is None:
         raise InputError("a report needs eggs. For a biomass without them, use survey_biomass")
-    by, skip_incomplete = request.by_columns, request.adults.skip_incomplete
-    frames = (
-        _opened(eggs, partial(readers.read_eggs, options=readers.FileOptions(keep=by))),
-        _opened(
-            adults,
-            partial(
-                readers.read_adults,
-                options=readers.FileOptions(keep_if_present=by),
-                skip_incomplete=skip_incomplete,
-            ),
-        ),
-    )
+    if isinstance(eggs, str | os.PathLike):
+        return chosen_eggs(
+            os.fspath(eggs), tows, readers.FileOptions(keep=request.by_columns), choice
+        )
+    if tows is None and not choice.conditions:
+        return eggs
+    return joined_frames(eggs, tows, choice, request.by_columns)
+
+
+def _adults(adults: Table | None, choice: Choice, request: Request) -> pd.DataFrame | None:
+    if isinstance(adults, str | os.PathLike):
+        options = readers.FileOptions(keep_if_present=request.by_columns)
+        return chosen_adults(os.fspath(adults), options, choice, request.adults.skip_incomplete)
+    if adults is None or not choice.conditions:
+        return adults
+    fish = columns.with_our_names(adults, [], None)
+    with checks.labelled("adults"):
+        return fish[choice.rows(frame_texts(fish, choice.columns), choice.conditions, [])]
+
+
+def _tables(
+    eggs: pd.DataFrame, adults: pd.DataFrame | None, summary: Any, area_m2: float | None
+) -> Tables:
     if isinstance(summary, pd.DataFrame):
         summary = summary_values(summary)
-    records = [getattr(frame, "attrs", {}).get("read") for frame in frames]
     return Tables(
-        *frames,
+        eggs,
+        adults,
         _opened(summary, lambda path: readers.read_summary(path, partial=True)),
         area_m2,
         str(summary) if isinstance(summary, str | os.PathLike) else "summary",
-        tuple(filter(None, records)),
+        (*files_read(eggs), *files_read(adults)),
     )
 
 

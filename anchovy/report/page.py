@@ -44,6 +44,7 @@ _POSTERIOR_NAMES = {
 def render(analysis: Analysis, title: str | None) -> str:
     assert analysis.eggs is not None
     simulated = any(Path(x["file"]).name.startswith("simulated_") for x in analysis.read)
+    surveys = list((analysis.each or {}).values())
 
     def picture(name: str, height_inches: float) -> str:
         draw: Callable[[Figure, Analysis], None] = getattr(figures, name)
@@ -74,6 +75,9 @@ def render(analysis: Analysis, title: str | None) -> str:
     return environment.get_template("page.html").render(
         vars(analysis),
         no_biomass=analysis.failed,
+        any_biomass=any(x.biomass for x in surveys),
+        any_area=any(x.area_m2 for x in surveys),
+        unused=list(dict.fromkeys(note for x in [analysis, *surveys] for note in x.unused)),
         read=[_with_positions(record) for record in analysis.read],
         understood=in_words(understood([analysis.eggs], analysis.area_m2)),
         title=title or "Egg survey report",

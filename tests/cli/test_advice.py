@@ -355,14 +355,11 @@ def test_nets_at_several_depths_are_added_up(attempt):
     def each_net(eggs):
         return long(two_nets(eggs)).assign(volume_m3=lambda x: 2 * x.volume_m3)
 
-    def added_up(eggs):
-        nets = each_net(eggs)
-        nets["eggs_m2"] = nets.eggs * nets.depth_m / nets.volume_m3 / nets.fraction_sorted
-        tow = ["station", "weight", "stratum", "tow_hour", "temperature_c", "stage"]
-        return nets.groupby(tow, as_index=False).eggs_m2.sum()
+    def named(eggs):
+        return each_net(eggs).assign(net=lambda x: x.groupby(["station", "stage"]).cumcount())
 
-    assert "add up their eggs per m²" in attempt(f"eggs {EGGS}", each_net)[1]
-    result, errors = attempt(f"eggs {EGGS}", added_up)
+    assert "(--column layer=HEADER)" in attempt(f"eggs {EGGS}", named)[1]
+    result, errors = attempt(f"eggs {EGGS} --column layer=net", named)
     assert (result["p0"], errors) == (pytest.approx(P0, rel=2e-4), "")
 
 
@@ -414,7 +411,7 @@ def two_nets(eggs):
         (
             lambda x: long(x).assign(fraction_sorted=lambda y: y.fraction_sorted[: len(x)]),
             "--code fraction_sorted:blank=1",
-            "column fraction_sorted, line",
+            "only a tow's first row has a value",
         ),
         (lambda x: x, "--by station", "would have a single tow"),
     ],
@@ -660,7 +657,7 @@ def test_adults_join_only_their_own_survey(attempt, by):
     items, errors = attempt(f"{WHOLE} {by}", three_years, two_years)
     tonnes = {item["year"]: item["biomass_t"] for item in items if "error" not in item}
     assert tonnes == pytest.approx({"2023": TONNES, "2021": TONNES / 2}, rel=2e-4)
-    assert "has no biomass: it has no adults" in errors and items[1]["p0"] == items[0]["p0"]
+    assert "has no biomass: it has no adults" in errors and items[1]["p0"] == items[2]["p0"]
 
 
 def test_adults_with_no_such_column_join_one_survey_and_say_which(attempt):
@@ -682,7 +679,7 @@ def test_years_are_never_mixed_in_silence(attempt):
     named = f"{WHOLE} --by year --adults-survey 2023"
     assert "--column year=HEADER" in attempt(named, three_years, foreign)[1]
     items, _ = attempt(f"{WHOLE} --by year --column year=Año", three_years, foreign)
-    assert items[0]["biomass_t"] == pytest.approx(TONNES, rel=2e-4)
+    assert items[2]["biomass_t"] == pytest.approx(TONNES, rel=2e-4)
     errors = attempt(WHOLE, lambda x: x.assign(year=2021), lambda x: x.assign(year=2022))[1]
     assert "the eggs are of 2021 and the adults of 2022" in errors
 

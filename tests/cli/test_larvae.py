@@ -53,8 +53,9 @@ def test_the_settings_the_options_and_python_agree(attempt, right):
         assert result["beta_interval"][0] < 1.5 < result["beta_interval"][1]
 
 
-def test_the_mappings_of_eggs_and_larvae_share_a_file_of_settings(attempt, right, staged):
-    staged.rename(columns={"temperature_c": "T"}).to_csv("simulated_staged_eggs.csv", index=False)
+def test_the_mappings_of_eggs_and_larvae_share_a_file_of_settings(attempt, right):
+    tows = pd.read_csv("simulated_tows.csv").rename(columns={"temperature_c": "T"})
+    tows.to_csv("simulated_tows.csv", index=False)
     with open("survey.toml", "a") as settings:
         settings.write('column = ["temperature_c=T", "length_mm=SL"]\ncode = ["larvae:blank=0"]\n')
     renamed = attempt(
@@ -181,7 +182,7 @@ def test_a_species_needs_the_tows_that_caught_only_others(attempt):
         return pd.concat([larvae.assign(fish="a"), larvae[larvae.station % 3 > 0].assign(fish="b")])
 
     errors = attempt(f"{COMMAND} --by fish", species)[1]
-    assert "fish b shares its tows" in errors and "fish a shares" not in errors
+    assert "larvae.csv: fish b: each shares its tows" in errors
 
 
 def test_frames_are_checked_and_read_as_files_are(right):

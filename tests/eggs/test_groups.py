@@ -85,7 +85,7 @@ def test_a_series_is_its_surveys_and_survives_an_empty_one(groups, development):
     with pytest.warns(AnchovyWarning, match="group north has no fit: .*every count is 0"):
         series = egg_series(groups, "group", development=development)
     alone = prepare_eggs(groups.query("group == 'south'"), development=development)
-    assert series.names == tuple(LEVELS) and series.fits["south"] == egg_production(alone)
+    assert series.names == tuple(sorted(LEVELS)) and series.fits["south"] == egg_production(alone)
     groups.loc[50, "stage_1"] = -1
     with pytest.raises(InputError, match="group middle: column stage_1, row 50"):
         egg_series(groups, "group", development=development)

@@ -10,6 +10,7 @@ from conftest import TEMPLATES
 from oracles import fit_by_glm
 from scipy import optimize
 
+from anchovy._tows.table import NO_EMPTY_TOW
 from anchovy.eggs import (
     egg_production,
     merge_stages,
@@ -128,6 +129,7 @@ def test_an_incomplete_tow_is_named_or_counted(all_day, development, shape, colu
     assert samples.in_stratum1.size == 59
     assert samples.notes == (
         "tows that lack a count, a temperature, an hour or an effort, left out: 1",
+        NO_EMPTY_TOW,
     )
 
 

@@ -5,7 +5,15 @@ from conftest import TEMPLATES
 
 from anchovy.errors import InputError
 from anchovy.papers import Printed, load_table, picquelle1983
-from anchovy.readers import FileOptions, _sheets, read_adults, read_eggs, read_larvae, read_summary
+from anchovy.readers import (
+    FileOptions,
+    _rows,
+    _sheets,
+    read_adults,
+    read_eggs,
+    read_larvae,
+    read_summary,
+)
 
 CLEAN = "station,age_days,eggs,sampled_area_m2\n"
 CLEAN += "Señal 1,0.5,1200,0.05\nSeñal 1,1.5,7,0.05\nB,2.25,0,0.05\n"
@@ -119,7 +127,10 @@ def test_bad_files_are_named(saved, content, message):
 def test_size_limits(saved, monkeypatch):
     with pytest.raises(InputError, match="limit of 20 MB"):
         read_eggs(saved(b"x" * (_sheets.MAX_BYTES + 1)))
-    monkeypatch.setattr(_sheets, "MAX_ROWS", 3)
+    rows = len(read_eggs(saved(CLEAN)))
+    monkeypatch.setattr(_rows, "MAX_ROWS", rows)
+    assert len(read_eggs(saved(CLEAN))) == rows, "the header does not count"
+    monkeypatch.setattr(_rows, "MAX_ROWS", rows - 1)
     with pytest.raises(InputError, match="more rows than the limit"):
         read_eggs(saved(CLEAN))
 

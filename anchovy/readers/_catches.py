@@ -1,0 +1,132 @@
+"""A file of catches, with its file of tows or alone, and only the rows that were chosen."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from anchovy import checks
+from anchovy.checks.columns import plain_name
+from anchovy.errors import InputError
+from anchovy.readers._choice import Choice
+from anchovy.readers._header import Layout, require_together
+from anchovy.readers._joining import is_of_a_catch, side_by_side, with_zeros
+from anchovy.readers._options import FileOptions
+from anchovy.readers._pairing import Pairs, Texts, columns_needed, paired
+from anchovy.readers._table import Table, columns_to_use, open_table, read_table, table_frame
+
+
+def read_catches(
+    path: str | Path,
+    tows: str | Path | None,
+    layout: Layout,
+    options: FileOptions,
+    choice: Choice,
+    passed_over: dict[str, Any],
+) -> pd.DataFrame:
+    """As ``read_table``. With ``tows``, ``attrs["read_tows"]`` is the record of that file."""
+    if tows is None and not choice.conditions:
+        with checks.labelled(path):
+            return read_table(Path(path), layout, options, passed_over)
+    by = [plain_name(x) for x in (*options.keep, *options.keep_if_present)]
+    by = [name for name in by if name not in ("lon", "lat", "tow_hour")]
+    tables = _opened(Path(path), None if tows is None else _as_path(tows), layout, options)
+    needed = columns_needed(choice, by)
+    texts = [Texts(x.texts(needed, choice.columns), str(x.path), x.left_out) for x in tables]
+    pairs = paired(texts[0], texts[1] if tows else None, choice, by)
+    if tows is None:
+        rows = _from_one_file(tables[0], texts[0], pairs, choice, passed_over)
+    else:
+        rows = _from_two_files(tables, layout, pairs, choice, by, passed_over)
+    with checks.labelled(path):
+        rows = rows.assign(**{name: x.to_numpy() for name, x in pairs.species.items()})
+        whole = with_zeros(rows, pairs, by)
+    if len(whole) != len(rows) or not whole.index.equals(rows.index):
+        passed_over.clear()  # nights were added, so these no longer line up
+    return whole
+
+
+def _as_path(tows: Any) -> Path:
+    if not isinstance(tows, str | os.PathLike):
+        raise InputError("a file of catches needs a file of tows. For two frames, use join_tows")
+    return Path(tows)
+
+
+def _opened(path: Path, tows: Path | None, layout: Layout, options: FileOptions) -> list[Table]:
+    if tows is None:
+        with checks.labelled(path):
+            return [open_table(path, layout, options)]
+    # The columns may be shared between the two files in any way that says what each tow was.
+    own = [[x for x in way if x == "station" or is_of_a_catch(x)] for way in layout.required]
+    of_catches = replace(layout, required=own, part_of=layout, more_problems=len)
+    of_tows = replace(
+        of_catches,
+        text=[x for x in layout.text if not is_of_a_catch(x)],
+        numeric=[x for x in layout.numeric if not is_of_a_catch(x)],
+        required=[["station"]],
+        pattern=None,
+        sheet_advice="put the tows in a file of their own",
+    )
+    with checks.labelled(path):
+        catches = open_table(path, of_catches, options)
+    mapped = {name: x for name, x in options.columns.items() if not is_of_a_catch(name)}
+    taken = catches.header.sheet.name if tows.resolve() == path.resolve() else ""
+    with checks.labelled(tows):
+        listed = open_table(tows, of_tows, replace(options, columns=mapped, sheet=None), taken)
+    with checks.labelled(f"{path} and {tows}"):
+        require_together([catches.header, listed.header], layout, catches.mapped)
+    return [catches, listed]
+
+
+def _from_one_file(
+    table: Table, texts: Texts, pairs: Pairs, choice: Choice, passed_over: dict[str, Any]
+) -> pd.DataFrame:
+    """An empty tow is the row of another species, less all that describes that catch."""
+    positions = table.header.positions
+    counts = {x for name in positions if is_of_a_catch(name) for x in positions[name]}
+    tow = texts.names.groupby(list(texts.names.filter(["station", "volume_m3"]))).ngroup()
+    others = set(range(len(table.header.cells))).difference(*positions.values())
+    varied = {x for x in others if table.column(x).groupby(tow).nunique().max() > 1}
+    rows = []
+    for catch, (line, cells) in zip(pairs.catch, (table.rows[x] for x in pairs.tow), strict=True):
+        if catch < 0:
+            cells = [0.0 if i in counts else "" if i in varied else x for i, x in enumerate(cells)]
+        rows.append((line, cells))
+    with checks.labelled(table.path):
+        chosen = replace(table, rows=rows, layout=replace(table.layout, more_problems=len))
+        frame = table_frame(chosen, *columns_to_use([chosen], table.layout), passed_over, choice)
+    # The blanks that were just made are not a kind of row.
+    caught = replace(table, rows=[table.rows[x] for x in pairs.catch if x >= 0])
+    record = frame.attrs["read"]
+    of_tows = chosen.repeated_texts(others - varied, choice)
+    record["unused_texts"] = of_tows | caught.repeated_texts(varied, choice)
+    return frame
+
+
+def _from_two_files(
+    tables: list[Table],
+    layout: Layout,
+    pairs: Pairs,
+    choice: Choice,
+    by: list[str],
+    passed_over: dict[str, Any],
+) -> pd.DataFrame:
+    wanted = [np.unique(x[x >= 0]) for x in (pairs.catch, pairs.tow)]
+    tables = [replace(x, rows=[x.rows[i] for i in y]) for x, y in zip(tables, wanted, strict=True)]
+    used, optional = columns_to_use(tables, layout)
+    frames, places = [], []
+    for table, kept, every in zip(tables, wanted, (pairs.catch, pairs.tow), strict=True):
+        unused: dict[str, Any] = {}
+        with checks.labelled(table.path):
+            frames.append(table_frame(table, used, optional, unused, choice))
+        places.append(place := np.where(every < 0, -1, np.searchsorted(kept, every)))
+        passed_over |= {x: np.where(place < 0, np.nan, y[place]) for x, y in unused.items()}
+    (catches, tows), (catch, tow) = frames, places
+    catches = catches.drop(columns=[x for x in catches if x in tows and x not in used])
+    with checks.labelled(tables[0].path):
+        rows = side_by_side(catches, tows, catch, tow, by, f"{tows.index.name} of {tables[1].path}")
+    rows.attrs |= {"read": catches.attrs["read"], "read_tows": tows.attrs["read"]}
+    return rows
