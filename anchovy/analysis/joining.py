@@ -1,5 +1,6 @@
 """Which adults belong to which survey of a series."""
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -19,14 +20,14 @@ def adults_of_each(
     """The rows of the adults for each survey that has any.
 
     They are matched on those of the columns of ``by`` that they have. With none, they join one
-    survey: the one that was named for them, or else the headline, or else the table's ``last``.
+    survey: the one that was named, or else the table's ``last``.
     """
     by, named = request.by_columns, request.adults_survey
     shared = [x for x in by if x in adults or columns.plain_name(x) in adults]
     if shared and named is not None:
         raise InputError(f"column {shared[0]} says whose adults these are, so name no survey")
     if not shared:
-        return {_one_survey(series, request, series.names[-1] if last is None else last): adults}
+        return {_one_survey(series, named, series.names[-1] if last is None else last): adults}
     if len(shared) < len(by):
         checks.warn(
             f"the adults have only the column {', '.join(shared)}, so they join every survey that "
@@ -44,27 +45,27 @@ def adults_of_each(
     return {name: own[key(name, by)] for name in series.fits if key(name, by) in own}
 
 
-def survey_named(series: EggSeries, named: Any, role: str) -> Any:
+def survey_named(names: Collection[Any], failed: Collection[Any], named: Any, role: str) -> Any:
     """The survey that a user means, which must have a fit."""
 
     def parts(name: Any) -> list[str]:
         return [comparable(part) for part in str(name).split("/")]
 
-    same = [x for x in series.names if str(x) == str(named)]
-    same = same or [x for x in series.names if parts(x) == parts(named)]
+    same = [x for x in names if str(x) == str(named)]
+    same = same or [x for x in names if parts(x) == parts(named)]
     if not same:
-        checks.one_of(role, str(named), list(map(str, series.names)))
-    if same[0] in series.failed:
-        raise FitError(f"{role} is {series.by} {same[0]}, which has no fit")
+        checks.one_of(role, str(named), list(map(str, names)))
+    if same[0] in failed:
+        raise FitError(f"{role} is {same[0]}, which has no fit")
     return same[0]
 
 
-def _one_survey(series: EggSeries, request: Request, last: Any) -> Any:
-    if (name := request.adults_survey) is None:
-        is_last = request.headline is None
-        name, which = (last, "eggs' last") if is_last else (request.headline, "headline")
+def _one_survey(series: EggSeries, named: Any, last: Any) -> Any:
+    if named is None:
         checks.warn(
-            f"the adults have no column {series.by}, so they were joined to the {which} survey, "
-            f"{name}. Name their survey (--adults-survey), or add that column"
+            f"the adults have no column {series.by}, so they were joined to the eggs' last survey, "
+            f"{last}. Name their survey (--adults-survey), or add that column"
         )
-    return survey_named(series, name, "the adults' survey")
+    return survey_named(
+        series.names, series.failed, last if named is None else named, "the adults' survey"
+    )

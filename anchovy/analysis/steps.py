@@ -61,7 +61,7 @@ def _egg_series(tables: Tables, request: Request) -> Analysis:
     each, failed = _with_their_adults(tables, request, series)
     headline = [name for name in each if name not in failed][-1]
     if request.headline is not None:
-        headline = survey_named(series, request.headline, "the headline")
+        headline = survey_named(series.names, series.failed, request.headline, "the headline")
 
     def compared(name: Any) -> Analysis:
         if name == headline:
