@@ -14,6 +14,7 @@ _taken = {"egg_series": ["by", "pool_z"], "analyse_survey": ["by", "pool_z", "ba
 
 #: A remedy gives its flag in brackets, after its words. This is the same remedy in Python.
 KEYWORDS = {
+    "--adjust-day0": "adult_parameters(adjust_day0=)",
     "--adults-sheet": "FileOptions(sheet=), for a file",
     "--adults-survey": "analyse_survey(adults_survey=)",
     "--area-km2": "area_m2=, in m²",

@@ -41,6 +41,7 @@ MOVED = {
 }
 #: The names that left a module for another, by the old module and the new.
 MOVED_NAMES = {
+    ("checks.adult_doubts", "checks._trawl_doubts"): ["about_follicles"],
     ("checks.egg_doubts", "_tows.doubts"): [
         "about_applied_share",
         "about_densities",

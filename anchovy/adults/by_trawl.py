@@ -1,9 +1,12 @@
 """Adults that come as one row for each trawl, as working groups publish them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from anchovy.checks import adult_doubts, columns
+from anchovy.checks import adult_doubts, columns, warn
 from anchovy.errors import InputError
 
 #: The column of each parameter's mean in a trawl.
@@ -20,6 +23,11 @@ TOTALS = {
     "sex_ratio": ("female_g", "sexed_g"),
     "fecundity": ("eggs", "fecund"),
     "spawning_fraction": ("day1", "read"),
+}
+_NOTHING = {
+    "sex_ratio": "the random sample has no females",
+    "fecundity": "the curve of batch_fecundity gives the average female no eggs",
+    "spawning_fraction": "no female is day1, so it would be 0",
 }
 
 
@@ -56,3 +64,22 @@ def totals(trawls: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...], tuple[s
     adult_doubts.about_trawls(trawls)
     frame = pd.DataFrame(sums, pd.Index(trawls.trawl, name="trawl"))
     return frame, tuple(factors), tuple(notes)
+
+
+def usable(measured: Mapping[str, tuple[pd.Series, Any]]) -> tuple[str, ...]:
+    """The parameters that can be estimated, given each trawl's fish and the total of their values.
+
+    One that has fish, but too few, is left out with a warning. It does not take the others with it.
+    """
+    factors, lost = [], []
+    for name, (fish, total) in measured.items():
+        if (trawls := (fish > 0).sum()) > 1 and total > 0:
+            factors.append(name)
+        elif trawls:
+            cause = "only one trawl gives it, so it has no error" if trawls < 2 else _NOTHING[name]
+            lost.append(f"{name} is left out: {cause}")
+    if not factors:
+        raise InputError("; ".join(lost) or "the sample has no males and no mature female to use")
+    for message in lost:
+        warn(message)
+    return tuple(factors)

@@ -10,7 +10,7 @@ from scipy.optimize import elementwise
 
 from anchovy.checks import FloatArray
 from anchovy.errors import FitError, InputError
-from anchovy.formatting import markdown_table, number
+from anchovy.formatting import markdown_table
 
 __all__ = ["Line", "PowerCurve"]
 
@@ -30,11 +30,6 @@ class Line:
     def predict(self, ovary_free_weight_g: ArrayLike) -> FloatArray:
         """The line's height at the given ovary-free weights."""
         return self.intercept + self.slope * np.asarray(ovary_free_weight_g, dtype=float)
-
-    def in_words(self) -> str:
-        """The equation, and how many fish it was fitted to."""
-        slope = f"{'−' if self.slope < 0 else '+'} {number(abs(self.slope))}"
-        return f"{number(self.intercept)} {slope} × ovary-free weight (g), from {self.fish} fish"
 
     def _repr_markdown_(self) -> str:
         rows = [("Intercept", self.intercept), ("Slope", self.slope), ("r²", self.r_squared)]

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from anchovy._keywords import names_its_keywords
+from anchovy.adults._description import in_words
 from anchovy.adults.by_trawl import TOTALS
 from anchovy.adults.fecundity import Line, solve_power
 from anchovy.adults.samples import BORROW, AdultSamples, prepare_adults
-from anchovy.checks import limits, warn
+from anchovy.checks import _trawl_doubts, limits, warn
 from anchovy.errors import FitError, InputError
 from anchovy.formatting import as_plain_text
-from anchovy.stats import Estimate, resampling
+from anchovy.stats import Estimate, ProductEstimate, delta_product, resampling
 from anchovy.stats.resampling import Seed
 from anchovy.stats.uncertainty import estimates_table
 
@@ -30,7 +31,7 @@ class AdultParameters:
     """W in g, R by weight, F in eggs, S per day, and the covariance of each pair of them.
 
     A parameter is None if the samples were prepared as ``partial``, and do not give it.
-    ``unused`` is that of the samples.
+    ``notes`` give the fecundity curve, the ovaries of each day, and any unused column of kinds.
     """
 
     weight: Estimate | None
@@ -38,7 +39,16 @@ class AdultParameters:
     fecundity: Estimate | None
     spawning_fraction: Estimate | None
     covariances: Mapping[tuple[str, str], float]
-    unused: tuple[str, ...] = field(default=(), compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def daily_fecundity(self) -> ProductEstimate | None:
+        """R F S / W, the eggs that a gram of adults spawns in a day. It needs all four."""
+        found = {name: getattr(self, name) for name in TOTALS}
+        if None in found.values():
+            return None
+        below = {"weight": found.pop("weight")}
+        return delta_product(found, below, self.covariances)
 
     __repr__ = as_plain_text
 
@@ -49,7 +59,7 @@ class AdultParameters:
             "F, batch fecundity (eggs)": self.fecundity,
             "S, spawning fraction (per day)": self.spawning_fraction,
         }
-        return "\n".join([estimates_table("Adults", rows), *self.unused])
+        return "\n".join([estimates_table("Adults", rows), *(f"- {x}" for x in self.notes)])
 
 
 @names_its_keywords
@@ -93,10 +103,12 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     estimates = {x: Estimate(means[x], matrix.loc[x, x], df=df[x]) for x in matrix}
     limits.about_factors(means.to_dict(), {})
     _doubt_errors(estimates)
+    if "spawning_fraction" in estimates and "day0" in samples.trawls and not adjust_day0:
+        _trawl_doubts.about_day0(samples.trawls.day0, totals.spawning_fraction, samples.trawls.read)
     return AdultParameters(
         **dict.fromkeys(TOTALS) | estimates,
         covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},
-        unused=samples.unused,
+        notes=(*in_words(samples), *samples.unused),
     )
 
 
@@ -147,7 +159,7 @@ def bootstrap_adults(
     for start in range(0, replicates, _BATCH):
         trawls = resampling.multiplicities(rng, min(_BATCH, replicates - start), len(totals))
         means = (trawls @ totals) / (trawls @ sizes)
-        if samples.fecundity_line is not None:
+        if samples.fecundity_line is not None and "fecundity" in means:
             means["fecundity"] = _refitted_fecundity(samples, trawls, rng)
         batches.append(means)
     draws = pd.concat(batches, ignore_index=True)

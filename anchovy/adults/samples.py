@@ -9,8 +9,9 @@ import pandas as pd
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
 from anchovy.adults import by_trawl, fish_table
+from anchovy.adults._description import in_words
 from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
-from anchovy.checks import _names, adult_doubts, columns
+from anchovy.checks import _names, _trawl_doubts, adult_doubts, columns
 from anchovy.errors import InputError
 from anchovy.formatting import as_plain_text, markdown_table
 
@@ -32,7 +33,8 @@ class AdultSamples:
         One row for each trawl. ``weighed`` counts the mature females with a usable weight, and
         ``weight_g`` and ``ovary_free_weight_g`` are their totals. ``read`` counts the mature
         females whose ovaries were read, of which ``day0`` were about to spawn, and ``day1``
-        had the follicles that are counted.
+        had the follicles that are counted. Of those, ``day2`` were of day 2, and ``unaged`` had no
+        age. ``mature`` counts all the mature females.
         ``sexed`` counts the sexed random sample; it weighs ``sexed_g``, its females ``female_g``.
     fecundity_sample
         The ``ovary_free_weight_g``, corrected ``weight_g`` and ``batch_fecundity`` of each female
@@ -45,9 +47,10 @@ class AdultSamples:
         The parameters that these samples give.
     follicle_days
         How many days of spawning the counted follicles stand for.
-    fecundity_power, females
-        The power curve, if it takes the line's place, and the ``trawl`` and
-        ``ovary_free_weight_g`` of each female that it is averaged over.
+    fecundity_power
+        The power curve, if it takes the line's place.
+    females
+        The ``trawl`` and ``ovary_free_weight_g`` of each female that the curve is averaged over.
     weight_sample
         The females behind ``weight_line``.
     fish
@@ -79,7 +82,9 @@ class AdultSamples:
 
     def _repr_markdown_(self) -> str:
         rows = [("Trawls", len(self.trawls)), ("Batches counted", len(self.fecundity_sample))]
-        return markdown_table(["Adult samples", "Number"], rows, [*self.notes, *self.unused])
+        return markdown_table(
+            ["Adult samples", "Number"], rows, [*in_words(self), *self.notes, *self.unused]
+        )
 
 
 @names_its_keywords
@@ -123,7 +128,8 @@ def prepare_adults(
         It is 1 for day-1 follicles alone, and 2 if any fish is day2. Unaged follicles need it,
         and for aged ones any other value is refused.
     partial
-        Accept a table that gives only some of W, R, F and S, as one with no batch counts does.
+        Accept a table that gives only some of W, R, F and S, as one with no batch counts does. A
+        parameter that has too few fish is then left out, with a warning.
     skip_incomplete
         Leave out the weights and the batch of a fish whose ovaries outweigh it, or that has a batch
         and is not female or has no ovary-free weight. Its sex and its follicles still count.
@@ -145,23 +151,25 @@ def prepare_adults(
     weight_line, fecundity_line = _lines(fish, kinds, partial)
     corrected = _with_corrected_weights(fish, kinds, weight_line)
     totals = _contributions(corrected, kinds)
-    factors = _factors_given(totals, kinds, partial)
     power = females = None
-    if fecundity == "power" and fecundity_line is not None:
-        power = fit_power(fish[kinds.counted])
-        totals = _with_own_batches(totals, power, adults)
+    if fecundity_line is not None:
+        if fecundity == "power":
+            power = fit_power(fish[kinds.counted])
+            totals = _with_own_batches(totals, power, adults)
         females = corrected.loc[totals.weighed, ["trawl", "ovary_free_weight_g"]]
-    elif fecundity_line is not None:
-        _doubt_line(fecundity_line, corrected.ovary_free_weight_g[totals.weighed])
+    trawls = totals.groupby(fish.trawl, sort=False).sum()
+    days = _follicle_days(fish.spawning[kinds.read], follicle_days)
+    factors = _factors_given(trawls, kinds, power or fecundity_line, partial)
+    _doubt(corrected, kinds, trawls, power or fecundity_line)
     weights = ["ovary_free_weight_g", "weight_g"]
     return AdultSamples(
-        trawls=totals.groupby(fish.trawl, sort=False).sum(),
+        trawls=trawls,
         fecundity_sample=corrected.loc[kinds.counted, [*weights, "batch_fecundity"]],
         weight_line=weight_line,
         fecundity_line=fecundity_line,
         notes=_notes(fish, corrected, kinds, impossible),
         factors=factors,
-        follicle_days=_follicle_days(fish.spawning[kinds.read], follicle_days),
+        follicle_days=days,
         fecundity_power=power,
         females=females,
         weight_sample=fish.loc[kinds.ordinary, weights].dropna(),
@@ -174,6 +182,9 @@ def _from_trawls(means: pd.DataFrame, partial: bool) -> AdultSamples:
     trawls, factors, notes = by_trawl.totals(means)
     if not partial and (lacking := [x for x in FACTORS if x not in factors]):
         raise InputError(f"column {by_trawl.MEANS[lacking[0]]} is missing or empty. {BORROW}")
+    if partial:
+        sums = {x: [trawls[name] for name in by_trawl.TOTALS[x]] for x in factors}
+        factors = by_trawl.usable({x: (size, total.sum()) for x, (total, size) in sums.items()})
     no_batches = pd.DataFrame(columns=["ovary_free_weight_g", "weight_g", "batch_fecundity"])
     unused = _names.unused_texts(means, by_trawl.COLUMNS)
     return AdultSamples(trawls, no_batches, None, None, notes, factors, unused=unused)
@@ -221,15 +232,23 @@ def _require_females(fish: pd.DataFrame, kinds: pd.DataFrame) -> None:
 
 def _lines(fish: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[Line | None, ...]:
     """Equations 8 and 9: whole weight, and batch fecundity, against ovary-free weight."""
-    weight_line = None
-    if not partial or fish.ovary_free_weight_g.notna().any():
-        ordinary = fish[kinds.ordinary]
-        weight_line = fit_line(ordinary, "weight_g", "mature females that are not hydrated")
-    if kinds.counted.any():
-        return weight_line, fit_line(fish[kinds.counted], "batch_fecundity", "females")
-    if not partial:
+    if not partial and not kinds.counted.any():
         raise InputError(f"column batch_fecundity: its regression has no batch to fit. {BORROW}")
-    return weight_line, None
+    weight_line = fecundity_line = None
+    try:
+        if not partial or fish.ovary_free_weight_g.notna().any():
+            ordinary = fish[kinds.ordinary]
+            weight_line = fit_line(ordinary, "weight_g", "mature females that are not hydrated")
+        if kinds.counted.any():
+            fecundity_line = fit_line(fish[kinds.counted], "batch_fecundity", "females")
+    except InputError as error:
+        if not partial:
+            raise
+        lost = (
+            "F is left out" if weight_line else "No hydrated female's weight is used, nor any batch"
+        )
+        checks.warn(f"{error}. {lost}")
+    return weight_line, fecundity_line
 
 
 def _with_corrected_weights(
@@ -263,6 +282,9 @@ def _contributions(fish: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFrame:
         "sexed": kinds.sexed,
         "sexed_g": sexed_g,
         "female_g": sexed_g.where(kinds.female, 0),
+        "day2": kinds.read & (fish.spawning == "day2"),
+        "unaged": kinds.read & (fish.spawning == "follicles"),
+        "mature": kinds.mature,
     }
     return pd.DataFrame(totals)
 
@@ -277,28 +299,39 @@ def _with_own_batches(
     return totals.assign(eggs=eggs, fecund=weighed)
 
 
-def _doubt_line(line: Line, ovary_free_weight_g: pd.Series) -> None:
-    if (negative := line.predict(ovary_free_weight_g) < 0).any():
-        checks.warn(
-            f"column batch_fecundity: its line, {line.in_words()}, gives {negative.sum()} of the "
-            f"{negative.size} females a negative batch, which makes F too low. Check the batches, "
-            "or fit a power of weight, which is never negative (--fecundity power)"
+def _doubt(
+    fish: pd.DataFrame, kinds: pd.DataFrame, trawls: pd.DataFrame, curve: Line | PowerCurve | None
+) -> None:
+    females = fish[kinds.mature & fish.weight_g.notna()]
+    if curve is not None and len(females):
+        weight_g, fitted_g = (
+            x.ovary_free_weight_g.to_numpy() for x in (females, fish[kinds.counted])
         )
+        _trawl_doubts.about_curve(females.trawl, weight_g, curve.predict(weight_g), fitted_g)
+    if trawls.day2.any() and not trawls.unaged.any():
+        _trawl_doubts.about_follicles(trawls.day1 - trawls.day2, trawls.day2, trawls.read)
+    _trawl_doubts.about_unread(fish[kinds.mature], kinds.read[kinds.mature])
 
 
-def _factors_given(totals: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[str, ...]:
+def _factors_given(
+    trawls: pd.DataFrame, kinds: pd.DataFrame, curve: Line | PowerCurve | None, partial: bool
+) -> tuple[str, ...]:
     has_males = (kinds.sexed & ~kinds.female).any()
-    if not has_males and not partial:
-        raise InputError(f"column sex: the random sample has no males, so no sex ratio. {BORROW}")
-    gives = {
-        "weight": totals.weighed.any(),
-        "sex_ratio": has_males,
-        "fecundity": kinds.counted.any(),
-        "spawning_fraction": kinds.read.any(),
-    }
-    if not any(gives.values()):
-        raise InputError("column mature: the sample has no males and no mature female to use")
-    return tuple(name for name in FACTORS if gives[name] or not partial)
+    if not partial:
+        if not has_males:
+            raise InputError(
+                f"column sex: the random sample has no males, so no sex ratio. {BORROW}"
+            )
+        return FACTORS
+    # For each parameter that was measured at all: the fish in each trawl, and what they add up to.
+    measured = {"weight": (trawls.weighed, trawls.weight_g.sum())}
+    if has_males:
+        measured["sex_ratio"] = trawls.sexed, trawls.female_g.sum()
+    if curve is not None and trawls.weighed.any():
+        mean_g = trawls.ovary_free_weight_g.sum() / trawls.weighed.sum()
+        measured["fecundity"] = trawls.weighed, curve.predict(mean_g)
+    measured["spawning_fraction"] = trawls.read, trawls.day1.sum()
+    return by_trawl.usable(measured)
 
 
 def _notes(
@@ -327,7 +360,7 @@ def _notes(
 def _follicle_days(readings: pd.Series, stated: float | None) -> float:
     """The days that the counted follicles stand for."""
     adult_doubts.about_readings(readings)
-    day1, day2, unaged = (int(np.sum(readings == x)) for x in ("day1", "day2", "follicles"))
+    day2, unaged = ((readings == x).any() for x in ("day2", "follicles"))
     if unaged and stated is None:
         raise InputError("column spawning: say how long unaged follicles last (--follicle-days)")
     if unaged:
@@ -338,8 +371,6 @@ def _follicle_days(readings: pd.Series, stated: float | None) -> float:
             f"column spawning: these follicles are aged, so S is divided by {days:g} and not by "
             f"{stated:g}. State a duration (--follicle-days) only for those coded as follicles"
         )
-    if day2:
-        adult_doubts.about_follicles(day1, day2)
     return days
 
 

@@ -57,18 +57,6 @@ def about_ovaries(fish: pd.DataFrame, lacks_free_weight: pd.Series) -> None:
     flag(fish, unused, "ovary_weight_g", cause)
 
 
-def about_follicles(day1: int, day2: int) -> None:
-    """Each day's spawning should leave about as many females, if both ages were read in full."""
-    fewer = "day2" if day2 < day1 else "day1"
-    if min(day1, day2) < max(day1, day2) / 3 and stats.binomtest(day2, day1 + day2).pvalue < 0.01:
-        warn(
-            f"column spawning: {day1} females are day1 and {day2} are day2. S is the mean of the "
-            f"two days, so it is too low unless {fewer} was read in full"
-            + ". If it was not, change day2 to no (--code spawning:day2=no)"
-            * (day2 < day1)
-        )
-
-
 def about_readings(readings: pd.Series) -> None:
     """The ovaries that were read, of which most should show no recent spawning."""
     if len(readings) >= 10 and not (readings == "no").any():

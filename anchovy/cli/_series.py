@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from anchovy._tows.table import NO_EMPTY_TOW
+from anchovy.adults import _description
 from anchovy.analysis import Analysis
 from anchovy.checks._names import in_order
 from anchovy.cli._result import Result, posterior_rows, reading_lines, topic_lines, unused_lines
@@ -63,10 +64,9 @@ def _table(results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[st
     if analysis.posterior is not None:
         shared = posterior_rows(analysis.posterior, [])
         lines += [f"Posterior {name}: {_spelt(row)}" for name, row in shared.items()]
-    days = {x.details["follicle_days"] for x in results.values() if "follicle_days" in x.details}
-    if days:
-        listed = " or ".join(f"{x:g}" for x in sorted(days))
-        lines.append(f"S is per day: the share with the counted follicles, divided by {listed}.")
+    for name, one in (analysis.each or {}).items():
+        if one.adults is not None:
+            lines += [f"{by} {name}: {sentence}" for sentence in _description.in_words(one.adults)]
     for name, cause in analysis.failed.items():
         lacks = "biomass" if name in results else "result" if series is None else "fit"
         lines.append(f"{by} {name} has no {lacks}: {cause}")

@@ -1,18 +1,18 @@
 """Estimate the adults' weight, sex ratio, batch fecundity and spawning fraction."""
 
 import argparse
-from dataclasses import asdict
 
+from anchovy.adults._description import in_words, understood
 from anchovy.analysis import Analysis
 from anchovy.cli import _config, _inputs, _options, _series
 from anchovy.cli._result import Result
 from anchovy.errors import InputError
 
-_LACKING = {
-    "weight": "no weighed mature female",
-    "sex_ratio": "no sexed random sample with males",
-    "fecundity": "no batch_fecundity",
-    "spawning_fraction": "no reading of the ovaries",
+_NEEDS = {
+    "weight": "weighed mature females, in 2 trawls or more",
+    "sex_ratio": "a sexed random sample with both sexes, in 2 trawls or more",
+    "fecundity": "3 batch_fecundity or more, and a curve that gives the mean female some eggs",
+    "spawning_fraction": "ovaries read in 2 trawls or more, and some counted follicles",
 }
 
 
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> str:
     if analysis.each is None:
         return _result(analysis).render(arguments.json, analysis.read)
     results = {name: _result(one) for name, one in analysis.each.items()}
-    return _series.render(results, analysis, list(_LACKING), arguments.json)
+    return _series.render(results, analysis, list(_NEEDS), arguments.json)
 
 
 def add_adults(result: Result, analysis: Analysis) -> None:
@@ -45,24 +45,18 @@ def add_adults(result: Result, analysis: Analysis) -> None:
     result.details["trawls"] = len(samples.trawls)
     fish = f"{samples.fish} fish from " if samples.fish else "the means of "
     result.remarks.append(f"Adults: {fish}{len(samples.trawls)} trawls.")
-    if (line := samples.fecundity_line) is not None and samples.fecundity_power is None:
-        result.details["fecundity_line"] = asdict(line)
-        result.remarks.append(f"A batch is {line.in_words()}.")
+    result.details |= understood(samples)
+    result.remarks += in_words(samples)
     if samples.fish and "spawning_fraction" in samples.factors:
-        result.details["follicle_days"] = days = samples.follicle_days
-        counted, read = (int(samples.trawls[name].sum()) for name in ("day1", "read"))
-        result.remarks.append(
-            f"Of {read} ovaries read, {counted} had the counted follicles. S is divided by the "
-            f"{days:g} day{'s' * (days != 1)} that those stand for."
-        )
+        result.details["follicle_days"] = samples.follicle_days
 
 
 def _result(analysis: Analysis) -> Result:
-    found = {name: getattr(analysis.parameters, name) for name in _LACKING}
+    found = {name: getattr(analysis.parameters, name) for name in _NEEDS}
     assert analysis.parameters is not None
     result = Result({name: x for name, x in found.items() if x}, notes=list(analysis.notes))
     add_adults(result, analysis)
-    result.remarks += [f"No {x}: there is {_LACKING[x]}." for x in found if found[x] is None]
+    result.remarks += [f"No {x}: it needs {_NEEDS[x]}." for x in found if found[x] is None]
     covariances = analysis.parameters.covariances
     result.details["covariances"] = {" × ".join(pair): x for pair, x in covariances.items()}
     return result

@@ -54,9 +54,9 @@ def test_a_spreadsheets_error_is_no_name(agency, staged, error):
 def test_a_line_that_gives_negative_batches_is_shown(agency):
     result, errors = agency("adults negative_batches.csv")
     assert "gives 37 of the 197 females a negative batch" in errors
-    assert result["fecundity_line"]["intercept"] < 0
+    assert result["fecundity_curve"]["intercept"] < 0
     assert "A batch is −" in agency("adults negative_batches.csv", as_json=False)[0]
-    assert "negative" not in agency("adults negative_batches.csv --fecundity power")[1]
+    assert "a negative batch" not in agency("adults negative_batches.csv --fecundity power")[1]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,110 @@
+"""Doubts about which females were read or counted. A difference is judged among the trawls."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from anchovy.checks.arguments import FloatArray
+from anchovy.checks.messages import warn
+from anchovy.formatting import number
+
+#: Several such tests are made on each table, and together they should rarely alarm a sound one.
+_BY_CHANCE = 0.002
+#: A female is far outside a curve's data if she is this many times beyond its heaviest or lightest.
+_FAR = 1.25
+
+
+def _difference(*sides: tuple[ArrayLike, ArrayLike]) -> float:
+    """The first of two means less the second, in standard errors; or 0 if chance could explain it.
+
+    Each side is the trawls' totals and their numbers of fish, as in equations 6 and 7.
+    """
+    (totals, fish), (other_totals, other_fish) = (np.array(side, dtype=float) for side in sides)
+    mean, other = totals.sum() / fish.sum(), other_totals.sum() / other_fish.sum()
+    moves = (totals - fish * mean) / fish.sum()
+    moves -= (other_totals - other_fish * other) / other_fish.sum()
+    df = min(x.sum() ** 2 / (x**2).sum() for x in (fish, other_fish)) - 1
+    if df < 0.5:
+        return 0.0
+    errors = (mean - other) / max(np.sqrt(moves @ moves * (df + 1) / df), 1e-12)
+    return float(errors) if 2 * stats.t.sf(abs(errors), df) < _BY_CHANCE else 0.0
+
+
+def _by(errors: float) -> str:
+    return f"by {abs(errors):.1f} standard errors" if abs(errors) < 100 else "in every trawl"
+
+
+def about_follicles(day1: ArrayLike, day2: ArrayLike, read: ArrayLike | None = None) -> None:
+    """Each trawl's females of each day. Every day's spawning should leave about as many."""
+    day1, day2 = np.atleast_1d(day1, day2)
+    read = day1 + day2 if read is None else read
+    if errors := _difference((day1, read), (day2, read)):
+        fewer = "day2" if errors > 0 else "day1"
+        warn(
+            f"column spawning: {day1.sum()} females are day1 and {day2.sum()} are day2, which "
+            f"differ {_by(errors)}. S is the mean of the two days. That is right if the readers "
+            f"only confused them with each other, and too low if some of {fewer} were missed"
+            + ". If day2 was not read in full, change it to no (--code spawning:day2=no)"
+            * (errors > 0)
+        )
+
+
+def about_day0(day0: pd.Series, each_day: pd.Series, read: pd.Series) -> None:
+    """``each_day`` has each trawl's females with the counted follicles, for one day of them."""
+    if (errors := _difference((day0, read), (each_day, read))) > 0:
+        warn(
+            f"column spawning: {day0.sum() / read.sum():.0%} of the ovaries read are day0, against "
+            f"{each_day.sum() / read.sum():.0%} for each later day, which differ {_by(errors)}. If "
+            "the trawl takes spawning females too easily, S is too low: allow for that "
+            "(--adjust-day0). If day0 only lasts longer than a day, make no adjustment"
+        )
+
+
+def about_unread(females: pd.DataFrame, is_read: pd.Series) -> None:
+    """Mature females. Those whose ovaries were read should be like the rest."""
+    traits = {
+        "are hydrated": (females.hydrated == "yes").astype(float).where(females.hydrated != ""),
+        "weigh": females.weight_g,
+    }
+    unlike = []
+    for trait, values in traits.items():
+        groups = [values.where(side).groupby(females.trawl) for side in (is_read, ~is_read)]
+        sides = [(x.sum(), x.count()) for x in groups]
+        if min(fish.sum() for _, fish in sides) < 10 or not _difference(*sides):
+            continue
+        read, rest = (totals.sum() / fish.sum() for totals, fish in sides)
+        if trait == "are hydrated":
+            unlike.append(f"{read:.0%} of them are hydrated, against {rest:.0%}")
+        elif abs(read / rest - 1) > 0.05:
+            unlike.append(f"they weigh {number(read)} g, against {number(rest)}")
+    if unlike:
+        warn(
+            f"column spawning: the {is_read.sum()} females whose ovaries were read are unlike the "
+            f"{(~is_read).sum()} others: {'; '.join(unlike)}. S is that of females like those "
+            "read, and may be far from the stock's. Work it out for each kind of female apart, and "
+            "weight each by its share of all the mature females"
+        )
+
+
+def about_curve(
+    trawl: pd.Series, weight_g: FloatArray, batch: FloatArray, fitted_g: FloatArray
+) -> None:
+    """Each mature female's weight and predicted batch, and the weights that gave the curve."""
+    low, high = fitted_g.min(), fitted_g.max()
+    curve = f"its curve, fitted to {fitted_g.size} fish of {number(low)} to {number(high)} g,"
+    trawls = np.sum(pd.Series(batch).groupby(trawl.to_numpy()).mean() < 0)
+    # One tiny female just past the line's end hardly moves F.
+    if np.mean(batch < 0) > 0.01 or trawls:
+        warn(
+            f"column batch_fecundity: {curve} gives {np.sum(batch < 0)} of the {batch.size} "
+            f"females a negative batch{f', and {trawls} trawls a negative mean' * bool(trawls)}. "
+            "That makes F too low. Check the batches, or fit a power of weight, which is never "
+            "negative (--fecundity power)"
+        )
+    if (far := np.mean((weight_g < low / _FAR) | (weight_g > high * _FAR))) > 0.1:
+        warn(
+            f"column batch_fecundity: {curve} is carried far beyond them for {far:.0%} of the "
+            "females. Their batches rest on its shape alone, and the error of F does not allow for "
+            "a wrong shape. Count batches in females of all sizes"
+        )
