@@ -42,6 +42,8 @@ def analyse(tables: Tables, request: Request) -> Analysis:
 def _classical(tables: Tables, request: Request) -> Analysis:
     if tables.adults is None and replace(request.adults, skip_incomplete=False) != AdultOptions():
         checks.warn("no adults were given, so their options have no effect")
+    if tables.eggs is None and request.compare and request.draws is not None:
+        raise InputError("a report of the adults alone has no posterior, so ask for none (--bayes)")
     years = [getattr(x, "attrs", {}).get("years", set()) for x in (tables.eggs, tables.adults)]
     setting_doubts.about_years(*years)
     if request.by is None or (tables.eggs is None and tables.adults is None):
@@ -141,7 +143,9 @@ def _adult_series(tables: Tables, request: Request) -> Analysis:
         raise FitError("no survey has a result. {} {}: {}".format(by, *next(iter(failed.items()))))
     for name, cause in failed.items():
         checks.warn(f"{by} {name} has no result: {cause}")
-    return replace(each[list(each)[-1]], survey=list(each)[-1], each=each, failed=failed)
+    named = list(each)[-1] if request.headline is None else request.headline
+    headline = survey_named(surveys, failed, named, "the headline")
+    return replace(each[headline], survey=headline, each=each, failed=failed)
 
 
 def _survey(

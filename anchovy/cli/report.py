@@ -21,11 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> str:
     files = [x for x in (arguments.file, arguments.eggs) if x is not None]
-    if not files or (len(files) > 1 and not arguments.config):
-        raise InputError("give the eggs once, as --eggs FILE")
+    if not (files or arguments.adults) or (len(files) > 1 and not arguments.config):
+        raise InputError("give the eggs once, as --eggs FILE; or give --adults FILE alone")
     if arguments.out is None:
         raise InputError("name the page to write, as --out FILE.html")
-    arguments.eggs = files[0]
+    arguments.eggs = files[0] if files else None
     out = Path(arguments.out)
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out must end in .html, so that no data file is overwritten; got {out}")
@@ -38,6 +38,9 @@ def run(arguments: argparse.Namespace) -> str:
     analysis = replace(analysis, warnings=tuple(messages), **remake)
     SurveyAnalysis(**vars(analysis)).to_html(out, arguments.title)
 
+    if analysis.eggs is None:
+        which = f"{' / '.join(arguments.by)} {analysis.survey}:\n" * bool(analysis.each)
+        return f"{which}{analysis.parameters}\n\nWrote {out}"
     headline = analysis.headline
     survey = f"{analysis.series.by} {analysis.survey}: " if analysis.series else ""
     lines = [
@@ -46,7 +49,7 @@ def run(arguments: argparse.Namespace) -> str:
     ]
     if headline.biomass_t:
         lines.append(f"  biomass {spelt(headline.biomass_t)} t")
-    assert analysis.eggs is not None and analysis.production is not None
+    assert analysis.production is not None
     lines.append(analysis.production.notes[0])
     figures = understood([analysis.eggs], analysis.area_m2)
     seen = topic_lines(in_words(figures), "The eggs, as understood")

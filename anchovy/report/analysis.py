@@ -54,6 +54,11 @@ class SurveyAnalysis(Analysis):
     __repr__ = as_plain_text
 
     def _repr_markdown_(self) -> str:
+        if self.eggs is None and self.parameters is not None:
+            survey = [f"These are for {self.survey}."] * bool(self.each)
+            biomass = [f"Biomass (t): {spelt(self.headline.biomass_t)}."] * bool(self.biomass)
+            bullets = (f"- {note}" for note in [*survey, *biomass, *self.warnings])
+            return "\n".join([self.parameters._repr_markdown_(), *bullets])
         header = ["Method", "P₀ (eggs/m²/day)", "Z (per day)", "Biomass (t)"]
         rows = [
             (
@@ -72,7 +77,7 @@ class SurveyAnalysis(Analysis):
 
 
 def analyse_survey(
-    eggs: Table,
+    eggs: Table | None = None,
     adults: Table | None = None,
     *,
     summary: Summary | str | os.PathLike | None = None,
@@ -107,7 +112,8 @@ def analyse_survey(
     Parameters
     ----------
     eggs, adults, summary
-        Tables, or the paths of files in the templates' layout. Eggs alone are enough for P₀ and Z.
+        Tables, or the paths of files in the templates' layout. Eggs alone are enough for P₀ and Z,
+        and adults alone for W, R, F and S.
     tows, species, where
         As in :func:`~anchovy.readers.join_tows`. With ``tows``, ``eggs`` needs only the catches. A
         condition applies to the adults too, if they have its column.
@@ -131,6 +137,8 @@ def analyse_survey(
     """
     given = {name: x for name, x in locals().items() if name not in ("eggs", "adults")}
     refuse_unknown("analyse_survey", egg_options, keywords_of(analyse_survey, EggOptions))
+    if eggs is None and adults is None:
+        raise InputError("a report needs eggs or adults. For a summary alone, use survey_biomass")
     command = _call(eggs, adults, given)
     with checks.replayed() as messages:
         development = _opened(egg_options.pop("development", None), readers.read_development)
@@ -153,9 +161,11 @@ def analyse_survey(
     return SurveyAnalysis(**vars(replace(result, warnings=tuple(messages), command=command)))
 
 
-def _eggs(eggs: Table, tows: Any, choice: Choice, request: Request) -> pd.DataFrame:
+def _eggs(eggs: Table | None, tows: Any, choice: Choice, request: Request) -> pd.DataFrame | None:
     if eggs is None:
-        raise InputError("a report needs eggs. For a biomass without them, use survey_biomass")
+        if tows is not None:
+            raise InputError("tows were given, but no eggs")
+        return None
     if isinstance(eggs, str | os.PathLike):
         return chosen_eggs(
             os.fspath(eggs), tows, readers.FileOptions(keep=request.by_columns), choice
@@ -177,7 +187,7 @@ def _adults(adults: Table | None, choice: Choice, request: Request) -> pd.DataFr
 
 
 def _tables(
-    eggs: pd.DataFrame, adults: pd.DataFrame | None, summary: Any, area_m2: float | None
+    eggs: pd.DataFrame | None, adults: pd.DataFrame | None, summary: Any, area_m2: float | None
 ) -> Tables:
     if isinstance(summary, pd.DataFrame):
         summary = summary_values(summary)
@@ -195,7 +205,7 @@ def _opened(table: Any, reader: Callable[[Any], Any]) -> Any:
     return reader(table) if isinstance(table, str | os.PathLike) else table
 
 
-def _call(eggs: Table, adults: Table | None, given: dict[str, Any]) -> str:
+def _call(eggs: Table | None, adults: Table | None, given: dict[str, Any]) -> str:
     """The call, with its files by name and its other tables by role."""
     defaults = analyse_survey.__kwdefaults__ or {}
     options = {"eggs": eggs, "adults": adults} | given.pop("egg_options") | given

@@ -102,6 +102,10 @@ def regressions(figure: Figure, analysis: Analysis) -> None:
         axes.plot(fish.ovary_free_weight_g, fish[column], ".", color=COLORS["grey"], ms=4)
         axes.plot(weight_g, line.predict(weight_g), color=COLORS["blue"])  # type: ignore[union-attr]
         axes.set(xlabel="Ovary-free weight (g)", ylabel=label)
+    if curve and adults.females is not None:
+        every_g = np.linspace(*adults.females.ovary_free_weight_g.quantile([0, 1]))
+        axes.plot(every_g, curve.predict(every_g), "--", color=COLORS["blue"], lw=1)
+        axes.axhline(0, color=COLORS["grey"], lw=0.8)
 
 
 def budget(figure: Figure, analysis: Analysis) -> None:

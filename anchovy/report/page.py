@@ -15,7 +15,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import anchovy
+from anchovy.adults import _description
+from anchovy.adults.parameters import trawl_totals
 from anchovy.analysis import Analysis
+from anchovy.checks._names import in_order
 from anchovy.eggs.description import in_words, understood
 from anchovy.formatting import number, spelt
 from anchovy.papers import load_table
@@ -31,6 +34,13 @@ _UNITS = {
     "fecundity": "eggs",
     "spawning_fraction": "per day",
 }
+_ADULT_LABELS = {
+    "weight": "W (g)",
+    "sex_ratio": "R",
+    "fecundity": "F (eggs)",
+    "spawning_fraction": "S (per day)",
+}
+_FISH_LABELS = {"sexed": "Fish sexed", "weighed": "Females weighed", "read": "Ovaries read"}
 _POSTERIOR_NAMES = {
     "biomass_t": "Biomass (t)",
     "z": "Z (per day)",
@@ -42,7 +52,6 @@ _POSTERIOR_NAMES = {
 
 
 def render(analysis: Analysis, title: str | None) -> str:
-    assert analysis.eggs is not None
     simulated = any(Path(x["file"]).name.startswith("simulated_") for x in analysis.read)
     surveys = list((analysis.each or {}).values())
 
@@ -72,25 +81,48 @@ def render(analysis: Analysis, title: str | None) -> str:
         "percent": _percent,
         "described": describe_reading,
     }
-    return environment.get_template("page.html").render(
-        vars(analysis),
+    has_eggs = analysis.eggs is not None
+    return environment.get_template("page.html" if has_eggs else "adults.html").render(
+        vars(analysis) | _of_eggs(analysis) | _of_adults(analysis),
         no_biomass=analysis.failed,
+        surveys=in_order({*(analysis.each or ()), *analysis.failed}),
         any_biomass=any(x.biomass for x in surveys),
         any_area=any(x.area_m2 for x in surveys),
         unused=list(dict.fromkeys(note for x in [analysis, *surveys] for note in x.unused)),
         read=[_with_positions(record) for record in analysis.read],
-        understood=in_words(understood([analysis.eggs], analysis.area_m2)),
-        title=title or "Egg survey report",
+        title=title or ("Egg survey report" if has_eggs else "Trawl survey report"),
         simulated=simulated,
         picture=picture,
-        placed=len(figures.placed_tows(analysis)),
         names=figures.FACTOR_NAMES,
         units=_UNITS,
-        posterior_rows=_posterior_rows(analysis),
-        few_tows=analysis.eggs.in_stratum1.sum() < _FEW_TOWS,
-        evidence=_evidence(),
         versions=versions | {name: version(name) for name in libraries},
     )
+
+
+def _of_eggs(analysis: Analysis) -> dict[str, Any]:
+    if analysis.eggs is None:
+        return {}
+    return {
+        "understood": in_words(understood([analysis.eggs], analysis.area_m2)),
+        "placed": len(figures.placed_tows(analysis)),
+        "posterior_rows": _posterior_rows(analysis),
+        "few_tows": analysis.eggs.in_stratum1.sum() < _FEW_TOWS,
+        "evidence": _evidence(),
+    }
+
+
+def _of_adults(analysis: Analysis) -> dict[str, Any]:
+    if (adults := analysis.adults) is None or analysis.parameters is None:
+        return {}
+    totals, sizes = trawl_totals(adults, analysis.request.adults.adjust_day0)
+    fish = adults.trawls.filter(_FISH_LABELS).round().astype(int).rename(columns=_FISH_LABELS)
+    means = (totals / sizes.where(sizes > 0)).rename(columns=_ADULT_LABELS)
+    return {
+        "adult_labels": _ADULT_LABELS,
+        "adults_in_words": _description.in_words(adults),
+        "daily_fecundity": analysis.parameters.daily_fecundity,
+        "trawls": fish.join(means),
+    }
 
 
 def _with_positions(record: dict[str, Any]) -> dict[str, Any]:

@@ -75,7 +75,7 @@ def test_eggs_alone_are_enough_and_a_summary_gives_a_biomass(report):
     )
     assert "--bayes" in alone.select_one(".headline").text
     assert "The variance budget" in headings(report(f"{STAGED} --summary summary_1982.csv"))
-    assert "The adults" not in headings(
+    assert "The adults" in headings(
         report(f"{STAGED} --adults simulated_trawls.csv --area-km2 2e5")
     )
 
