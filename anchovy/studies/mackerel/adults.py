@@ -1,0 +1,133 @@
+"""Remake ``data/mackerel_adults`` from the ICES working group's file of the fish of 2022.
+
+The file has no dictionary. Its codes are read as the group's own analysis reads them.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from anchovy import checks
+from anchovy.adults import adult_parameters, prepare_adults
+from anchovy.adults.parameters import trawl_totals
+from anchovy.errors import AnchovyError, InputError
+from anchovy.papers import data_path
+
+_COLUMNS = ["Country", "Haul", "Sampling", "Wt", "Wov", "Sex", "Mat", "Ncent", "Wcent", "POFage"]
+_DAYS = {0: "day0", 1: "day1", 2: "day2", 3: "no", -9: "no"}
+
+
+def read_fish(path: Path) -> pd.DataFrame:
+    """Rows for ``prepare_adults``, with each fish's ``maturity`` as judged by eye."""
+    try:
+        raw = pd.read_csv(path, usecols=_COLUMNS, encoding_errors="replace")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read as the fish of 2022: {error}") from None
+    answer = {True: "yes", False: "no"}
+    fish = {
+        "trawl": raw.Country + " " + raw.Haul.astype(str),
+        "sample": raw.Sampling.map({"R": "random", "D": "directed"}),
+        "sex": raw.Sex.map({1: "male", 2: "female", 3: "unknown"}),
+        "mature": (raw.Mat >= 2).map(answer).where(raw.Mat.notna()),
+        "hydrated": (raw.Mat == 4).map(answer).where(raw.Mat.notna()),
+        "spawning": raw.POFage.map(_DAYS),
+        "weight_g": raw.Wt,
+        "ovary_weight_g": raw.Wov,
+        "batch_fecundity": raw.Ncent * raw.Wov / raw.Wcent,
+        "maturity": raw.Mat,
+    }
+    return pd.DataFrame(fish)
+
+
+def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The stored tables, by name. None has a row for a fish or a trawl."""
+    with checks.collected():  # the chapter shows what is warned of
+        samples = prepare_adults(fish, skip_incomplete=True)
+        curved = prepare_adults(fish, fecundity="power", skip_incomplete=True)
+        found = {x: vars(adult_parameters(samples))[x] for x in samples.factors}
+        found["fecundity_by_power"] = adult_parameters(curved).fecundity
+        found["adjusted_for_day0"] = adult_parameters(samples, adjust_day0=True).spawning_fraction
+    line, power, weighed = samples.fecundity_line, curved.fecundity_power, samples.females
+    assert line and power and samples.weight_line and weighed is not None
+    females = fish.query("sample == 'random' and sex == 'female' and mature == 'yes'")
+    read = females.dropna(subset="spawning")
+    days = pd.get_dummies(read.spawning).filter(like="day").astype(int)
+
+    values = {name: (x.value, x.se) for name, x in found.items()}
+    values |= {name: _mean(x, read.trawl) for name, x in days.items()}
+    values["day0_less_day1"] = _mean(days.day0 - days.day1, read.trawl)
+    values["day1_less_day2"] = _mean(days.day1 - days.day2, read.trawl)
+    values |= _by_maturity(females, (days.day1 + days.day2) / 2)
+
+    corrected_g = pd.Series(samples.weight_line.predict(weighed.ovary_free_weight_g), weighed.index)
+    weight_g = fish.weight_g.where(fish.hydrated == "no", corrected_g)[weighed.index]
+    totals, _ = trawl_totals(samples, adjust_day0=False)
+    batches = samples.fecundity_sample
+    plain = {
+        "fish": len(fish),
+        "trawls": len(samples.trawls),
+        "trawls_read": read.trawl.nunique(),
+        "females_weighed": len(weighed),
+        "weight_se_by_fish": weight_g.sem(),
+        "spawning_fraction_se_by_fish": ((days.day1 + days.day2) / 2).sem(),
+        "batches": line.fish,
+        "lightest_g": batches.ovary_free_weight_g.min(),
+        "heaviest_g": batches.ovary_free_weight_g.max(),
+        "intercept": line.intercept,
+        "slope": line.slope,
+        "r_squared": line.r_squared,
+        "power_factor": power.eggs / power.centre_g**power.exponent,
+        "power_exponent": power.exponent,
+        "negative_females": np.sum(line.predict(weighed.ovary_free_weight_g) < 0),
+        "negative_trawls": np.sum(totals.fecundity < 0),
+    }
+    values |= {name: (x, np.nan) for name, x in plain.items()}
+
+    kinds = females.groupby(females.maturity.astype(int))
+    counts, edges_g = np.histogram(weighed.ovary_free_weight_g, np.arange(0, 701, 25))
+    fifths = batches.groupby(pd.qcut(batches.ovary_free_weight_g, 5, labels=False))
+    return {
+        "values": pd.DataFrame(values, ["value", "se"]).T.rename_axis("name"),
+        "maturity": kinds.spawning.agg(females="size", read="count").join(
+            days.groupby(read.maturity.astype(int)).sum()
+        ),
+        "weights": pd.DataFrame({"females": counts}, pd.Index(edges_g[:-1], name="from_g")),
+        "batches": fifths.agg(
+            mean_g=("ovary_free_weight_g", "mean"),
+            mean_batch=("batch_fecundity", "mean"),
+            se=("batch_fecundity", "sem"),
+        ).rename_axis("fifth"),
+    }
+
+
+def _mean(values: pd.Series, trawl: pd.Series) -> tuple[float, float]:
+    """Equations 6 and 7 of Picquelle and Hewitt (1983)."""
+    moves = (values - values.mean()).groupby(trawl).sum() / len(values)
+    return values.mean(), np.sqrt(moves @ moves * len(moves) / (len(moves) - 1))
+
+
+def _by_maturity(females: pd.DataFrame, spawned: pd.Series) -> dict[str, tuple[float, float]]:
+    """S with each maturity weighted by its share of the females, and how far that moves it."""
+
+    def both(rows: pd.DataFrame) -> np.ndarray:
+        weighted = rows.groupby("maturity").spawned.transform("mean").mean()
+        return np.array([weighted, weighted - rows.spawned.mean()])
+
+    rows = females[["trawl", "maturity"]].assign(spawned=spawned)
+    left_out = np.array([both(rows[rows.trawl != name]) for name in rows.trawl.unique()])
+    errors = left_out.std(axis=0) * np.sqrt(len(left_out) - 1)
+    names = ["weighted_by_maturity", "change_by_weighting"]
+    return dict(zip(names, zip(both(rows), errors, strict=True), strict=True))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path, help="your copy of Datos DEPM 2022.csv")
+    try:
+        tables = summaries(read_fish(parser.parse_args().file))
+    except AnchovyError as problem:
+        parser.error(str(problem))
+    for table_name, table in tables.items():
+        table.to_csv(data_path("mackerel_adults") / f"{table_name}.csv", float_format="%.5g")
