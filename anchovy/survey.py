@@ -94,7 +94,8 @@ def gather_factors(
     if lacking := [name for name in FACTORS if name not in own and name not in given]:
         raise InputError(
             f"nothing gives {', '.join(lacking)}. Add a summary with a row for each (--summary)"
-            + (", or give the area (--area-km2)" if "area" in lacking else "")
+            + ", or give the area: in a column survey_area_km2, or for a single survey (--area-km2)"
+            * ("area" in lacking)
         )
     covariances |= {pair: x for pair, x in given_covariances.items() if set(pair) <= set(borrowed)}
     if ("weight" in borrowed) != ("fecundity" in borrowed):

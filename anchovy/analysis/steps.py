@@ -81,10 +81,15 @@ def _egg_series(tables: Tables, request: Request) -> Analysis:
 def _doubt_one_area(tables: Tables, series: EggSeries) -> None:
     borrowed = tables.summary is not None and "area" in tables.summary[0]
     lacking = [name for name in series.fits if series.samples[name].area_m2 is None]
-    if len(series.fits if tables.area_m2 else lacking if borrowed else []) > 1:
+    if len(series.fits) > 1 and (tables.area_m2 or (borrowed and len(lacking) == len(series.fits))):
         checks.warn(
             f"one area serves every {series.by}. If the surveys covered different areas, give "
             "each its own in a column survey_area_km2, in place of that one"
+        )
+    if not tables.area_m2 and 0 < len(lacking) < len(series.fits):
+        checks.warn(
+            f"{series.by} {', '.join(map(str, lacking))} has no survey_area_km2, though others have"
+            + ", so it takes the summary's area" * borrowed
         )
 
 

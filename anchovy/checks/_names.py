@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 #: What a spreadsheet shows in place of a value, in any language: #REF!, #NAME?, #WERT! or ####.
@@ -70,7 +71,7 @@ def unused_texts(frame: pd.DataFrame, used: Collection[str]) -> tuple[str, ...]:
     own = {name: x for name, x in frame.items() if name not in used and _is_plain(x)}
     found = [repeated_texts(own), *(x.get("unused_texts", {}) for x in files_read(frame))]
     return tuple(
-        f"Column {header} was not used. It holds {spelt_out(counts)}."
+        f"Column {header} was not used. Its rows hold {spelt_out(counts)}."
         for columns in found
         for header, counts in columns.items()
     )
@@ -84,3 +85,9 @@ def files_read(table: Any) -> list[dict[str, Any]]:
 
 def _is_plain(values: pd.Series) -> bool:
     return values.dtype != object or all(map(pd.api.types.is_hashable, values))
+
+
+def numbered(names: pd.DataFrame) -> np.ndarray:
+    """A number for each different row of names."""
+    plain = [x.map({y: comparable(y) for y in x.unique()}) for _, x in names.items()]
+    return pd.MultiIndex.from_arrays([np.zeros(len(names)), *plain]).factorize()[0]

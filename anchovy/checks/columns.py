@@ -18,12 +18,12 @@ from anchovy.checks.arguments import FloatArray
 from anchovy.errors import InputError
 
 DECLARE = "make it a blank, or declare it (--missing)"
-TWO_VALUES = (
-    "differs between rows of one station. If they are nets at different depths, name the column "
-    "that tells them apart (--column layer=HEADER). If they are two surveys, fit each apart "
-    "(--by). If they are two tows, each through the whole depth, name each from several columns "
-    "(repeat --column station=HEADER)"
+TWO_TOWS = (
+    "If they are nets at different depths, name the column that tells them apart (--column "
+    "layer=HEADER). If they are of two surveys, fit each apart (--by). If they are two tows, each "
+    "through the whole depth, name each from several columns (repeat --column station=HEADER)"
 )
+TWO_VALUES = f"differs between rows of one station. {TWO_TOWS}"
 
 
 def plain_name(text: str) -> str:

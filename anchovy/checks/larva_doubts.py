@@ -39,8 +39,8 @@ def about_measured(larvae: pd.DataFrame, first: np.ndarray, effort: Collection[s
     about_table(larvae.iloc[first], [*effort, *larvae.columns.intersection(["weight"])], None)
     if "sampled_area_m2" in effort:
         flag_beyond_limits(larvae.iloc[first], "sampled_area_m2", "sampled area")
-    part = larvae.filter(["station", "layer", *SPLITS]).fillna(0)
-    part = pd.util.hash_pandas_object(part, index=False).to_numpy()
+    names = larvae.filter(["station", "layer", *SPLITS])
+    part = pd.util.hash_pandas_object(names, index=False).to_numpy()
     # Rows for single larvae repeat by chance. Rows of counts do not.
     if (larvae.larvae > 1).any():
         repeats = larvae.assign(part=part).duplicated(["part", "length_mm", "larvae"])
@@ -49,7 +49,7 @@ def about_measured(larvae: pd.DataFrame, first: np.ndarray, effort: Collection[s
             "repeats another row of its tow, and both were counted. Is it pasted twice, or a total?"
         )
         flag(larvae, repeats, "larvae", cause)
-    blocks = larvae.assign(part=part)[(larvae.station != larvae.station.shift()).to_numpy()]
+    blocks = larvae.assign(part=part)[np.diff(pd.factorize(larvae.station)[0], prepend=-1) != 0]
     if len(larvae) > 2 * len(blocks) and blocks.part.duplicated().sum() >= 3:
         cause = (
             "this name comes again further down, and all its rows were taken as one tow. If the "

@@ -26,7 +26,7 @@ GAPS = {
     "production": 100,
 }
 #: Wider gaps on the low side. A small fish can have a tiny batch, which hardly moves the mean.
-GAPS_BELOW = {"batch_fecundity": 15}
+GAPS_BELOW = {"batch_fecundity": 8}
 
 
 FILL_VALUES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 9999999)

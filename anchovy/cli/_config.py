@@ -9,6 +9,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, get_args
 
+from anchovy.checks.columns import plain_name
 from anchovy.cli import _options
 from anchovy.eggs import EggVariance
 from anchovy.errors import InputError
@@ -18,6 +19,7 @@ from anchovy.readers._header import Layout
 from anchovy.readers._table import has_column
 
 _DATA = ("eggs", "tows", "adults", "larvae", "larvae-tows")
+_FILES_OF = {"eggs": ("eggs", "tows"), "adults": ("adults",), "larvae": ("larvae", "tows")}
 _PATHS = (*_DATA, "summary", "development", "growth", "boundary", "out")
 # The settings that the larvae may have apart from the eggs, as larvae-tows.
 _SHARED = ("tows", "species", "where", "variance", "column", "code", "by", "sheet")
@@ -87,7 +89,7 @@ def with_config(
             if entry in getattr(given, option) or _is_for(read, entry) or not _is_for(unread, entry)
         ]
         setattr(arguments, option, kept)
-    _drop_others_conditions(arguments, given, [every[key] for key in _DATA if every.get(key)])
+    _drop_others_conditions(arguments, given, name, every)
     return arguments
 
 
@@ -98,32 +100,46 @@ def _for_command(settings: dict[str, Any], name: str, given: argparse.Namespace)
         if settings.get("variance") in set(get_args(EggVariance)) - set(get_args(LarvalVariance)):
             del settings["variance"]
         settings |= {x: settings[f"larvae-{x}"] for x in _SHARED if f"larvae-{x}" in settings}
-    # The tows belong to the catches that they stand beside.
+    # The tows and the species belong to the catches that they stand beside.
     typed = getattr(given, "file", None) or getattr(given, catches, None)
-    if typed and Path(typed).resolve() != Path(settings.get(catches, typed)).resolve():
+    if (
+        typed
+        and name != "adults"
+        and Path(typed).resolve() != Path(settings.get(catches, typed)).resolve()
+    ):
         settings.pop("tows", None)
+        if not given.tows and not _is_in([typed], settings.get("species"), given):
+            settings.pop("species", None)
     return settings
 
 
 def _drop_others_conditions(
-    arguments: argparse.Namespace, given: argparse.Namespace, named: list[str]
+    arguments: argparse.Namespace, given: argparse.Namespace, name: str, settings: dict[str, Any]
 ) -> None:
-    """Pass over a setting that chooses rows by a column which only another ``named`` file has."""
-    files = {key: getattr(arguments, key, None) for key in ("file", *_DATA)}
-    files["eggs"] = files["file"] or files["eggs"]
+    """Pass over a setting that chooses rows by a column which only another command's files have."""
+    own = _FILES_OF.get(name, ("eggs", "tows", "adults"))
+    files = {key: getattr(arguments, key, None) for key in own}
+    files["eggs"] = getattr(arguments, "file", None) or files.get("eggs")
     read = [path for path in files.values() if path]
-
-    def is_in(paths: list[str], entry: str) -> bool:
-        return any(has_column(Path(x), entry.partition("=")[0], arguments.encoding) for x in paths)
-
-    unread = [path for path in named if path not in read]
+    if name == "larvae" and "larvae-tows" in settings:
+        own = ("larvae", "larvae-tows")
+    unread = [settings[key] for key in _DATA if key not in own and settings.get(key)]
     for option in ("species", "where"):
         kept = [
             entry
             for entry in getattr(arguments, option)
-            if entry in getattr(given, option) or not is_in(unread, entry) or is_in(read, entry)
+            if entry in getattr(given, option)
+            or not _is_in(unread, entry, arguments)
+            or _is_in(read, entry, arguments)
         ]
         setattr(arguments, option, kept)
+
+
+def _is_in(paths: list[str], conditions: Any, arguments: argparse.Namespace) -> bool:
+    """Whether any of the files has the column of a condition, or of one in a list of them."""
+    listed = conditions if isinstance(conditions, list) else filter(None, [conditions])
+    names = [str(condition).partition("=")[0] for condition in listed]
+    return any(has_column(Path(x), name, arguments.encoding) for x in paths for name in names)
 
 
 def _dest(key: str) -> str:
@@ -185,7 +201,7 @@ def _words(key: str, value: Any, given: argparse.Namespace) -> list[str]:
         # What a mapping is about: a column's name, one of its codes, or a stratum.
         text = str(entry)
         if key in ("column", "species", "where"):
-            return text.partition("=")[0]
+            return plain_name(text.partition("=")[0])
         return {"by": "", "missing": text}.get(key, text.rpartition("=")[0])
 
     typed = getattr(given, _dest(key), None)

@@ -24,6 +24,8 @@ def whole_tows(eggs: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
         columns.one_for_each(eggs, name, net)
     for name in eggs.filter(["weight", "stratum"]):
         columns.one_for_each(eggs, name, tow)
+    # One stage may be counted in two splits of a catch.
+    part = pd.MultiIndex.from_arrays([share, eggs.get(tows.PART, tow)]).factorize()[0]
     area_m2 = np.ones(tow.size) if catch == ("eggs_m2",) else effort.stated_area_m2(eggs, catch)
     count, area_m2, share = parts.as_one_sample(
         tables.floats(caught, "eggs"), area_m2, share, tow, net
@@ -31,11 +33,13 @@ def whole_tows(eggs: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
     caught = caught.drop(columns=["raising_factor", "volume_m3", "depth_m"], errors="ignore")
     caught = caught.assign(eggs=count, sampled_area_m2=area_m2 * share, fraction_sorted=share)
     caught[tows.SHARE_APPLIED] = share
-    return _layers_added(caught, tow, net, ages) if is_layered else caught, notes
+    if is_layered:
+        return _layers_added(caught, tow, net, part, ages), notes
+    return caught.assign(**{tows.PART: part}), notes
 
 
 def _layers_added(
-    caught: pd.DataFrame, tow: np.ndarray, net: np.ndarray, ages: tuple[str, ...]
+    caught: pd.DataFrame, tow: np.ndarray, net: np.ndarray, part: np.ndarray, ages: tuple[str, ...]
 ) -> pd.DataFrame:
     """A tow has its first net's hour and place, and the mean temperature of its eggs."""
     count, first = caught.eggs.to_numpy(), np.unique(tow, return_index=True)[1]
@@ -50,7 +54,7 @@ def _layers_added(
     named = [x for x in (*ages, tows.AS_COUNTED) if x in caught and x not in shared]
     age = caught.groupby(named, dropna=False, sort=False).ngroup().to_numpy()
     # A row that one net repeats stays a repeat, for the checks to find.
-    repeat = pd.Series(age).groupby([net, age]).cumcount().to_numpy()
+    repeat = pd.Series(age).groupby([net, part, age]).cumcount().to_numpy()
     row = pd.MultiIndex.from_arrays([tow, age, repeat]).factorize()[0]
-    rows = caught.assign(**shared).drop(columns="layer")
+    rows = caught.assign(**shared).drop(columns=["layer", tows.PART], errors="ignore")
     return rows.iloc[np.unique(row, return_index=True)[1]].assign(eggs=np.bincount(row, count))

@@ -142,7 +142,7 @@ def checked_samples(eggs: pd.DataFrame, options: EggOptions) -> EggSamples:
 
     plain = ages[0] in _AGED_NIGHTS and catch == tows.CATCHES[0] and survey.plain
     plain = plain and not effort.needs_share(eggs, catch)
-    ours = [*tows.COLUMNS, *tows.wide_columns(eggs), tows.AS_COUNTED, tows.FILLED_IN]
+    ours = [*tows.COLUMNS, *tows.wide_columns(eggs), tows.AS_COUNTED, tows.FILLED_IN, tows.PART]
     survey = replace(
         survey,
         plain=plain and not in_parts,
@@ -329,7 +329,7 @@ def _with_other_timings(
 
 def _doubt_columns(eggs: pd.DataFrame, by_the_clock: bool) -> None:
     ages, catch = tows.layout(eggs)
-    unused = columns.unused_numbers(eggs, [*tows.COLUMNS, *tows.wide_columns(eggs)])
+    unused = columns.unused_numbers(eggs, [*tows.COLUMNS, *tows.wide_columns(eggs), tows.PART])
     setting_doubts.years_in(unused)
     tows.doubt_passed_over(eggs, unused, ())
     egg_doubts.about_eggs(eggs, [*ages, *catch, *tows.wide_columns(eggs)], by_the_clock)

@@ -67,7 +67,7 @@ def aged_catches(eggs: pd.DataFrame, development: Development) -> pd.DataFrame:
     cause = "is so far outside the development table that its stages no longer end in order"
     columns.refuse(each, (ends <= starts).any(axis=1), "temperature_c", cause)
 
-    used_up = ["eggs_m2", "volume_m3", "depth_m", "fraction_sorted", tows.SHARE_APPLIED]
+    used_up = ["eggs_m2", "volume_m3", "depth_m", "fraction_sorted", tows.SHARE_APPLIED, tows.PART]
     rows = each.drop(columns=used_up, errors="ignore")
     return rows.iloc[np.arange(len(each)).repeat(counts.shape[1])].assign(
         stage=np.tile(development.stages, len(each)),

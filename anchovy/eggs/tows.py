@@ -43,8 +43,9 @@ WIDE = re.compile(r"stage_?(\d+[a-z]?|[ivx]+[ab]?|[a-z]|dead|unstaged)")
 UNSTAGED = "unstaged"
 
 # Columns of our own: the stage that a row had before merge_stages; the share that its area now
-# includes; and whether it is a night that join_tows filled in with a zero.
-AS_COUNTED, SHARE_APPLIED, FILLED_IN = "stage_as_counted", "share_applied", "filled_in"
+# includes; whether it is a night that join_tows filled in; and which part of a catch it counts.
+AS_COUNTED, SHARE_APPLIED = "stage_as_counted", "share_applied"
+FILLED_IN, PART = "night_filled_in", "part_of_catch"
 _HIGHEST = {
     "tow_hour": (
         HOURS_PER_DAY,
@@ -282,12 +283,11 @@ def _counts(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, 
     named = stage.notna().to_numpy()
     columns.refuse(eggs, ~named & (count > 0), "stage", "is missing for a row that has eggs")
     columns.refuse(eggs, named & ~stage.isin(stages), "stage", f"{known}. {advice}")
-    repeated = pd.MultiIndex.from_arrays([tow, eggs.get(AS_COUNTED, stage)]).duplicated()
+    counted = [tow, eggs.get(AS_COUNTED, stage), eggs.get(PART, tow)]
+    repeated = pd.MultiIndex.from_arrays(counted).duplicated()
     cause = (
-        "this tow has the stage twice. Name each tow from several columns (repeat --column "
-        "station=HEADER), or fit each survey apart (--by). If the rows are species, choose one "
-        "(--species). If they are nets at different depths, name the column that tells them apart "
-        "(--column layer=HEADER). If they are parts of one count, add them up"
+        "this tow has the stage twice. If the rows are two species, choose one (--species). If "
+        f"they are parts of one count, add them up. {columns.TWO_TOWS}"
     )
     columns.refuse(eggs, repeated & named, "stage", cause)
     # An area that differs within a tow is blamed on the column that it was worked out from.
@@ -298,7 +298,7 @@ def _counts(eggs: pd.DataFrame, stages: tuple[str, ...]) -> tuple[pd.DataFrame, 
             columns.one_for_each(eggs, column, tow)
     matrix = np.zeros((tow.max() + 1, len(stages)))
     np.add.at(matrix, (tow[named], pd.Index(stages).get_indexer(stage[named])), count[named])
-    for absent in sorted(set(stages) - {*stage, UNSTAGED}):
+    for absent in sorted(set(stages) - {*stage, UNSTAGED}) if count.any() else []:
         checks.warn(
             f"column stage: no tow has stage {absent}, so it is a zero in every tow. If it was "
             "not counted, leave it out with the age window (--min-age, --max-age)"

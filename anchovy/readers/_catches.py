@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,12 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy.checks.columns import plain_name
+from anchovy.checks.part_doubts import SPLITS
 from anchovy.errors import InputError
 from anchovy.readers._choice import Choice
-from anchovy.readers._header import Layout, require_together
+from anchovy.readers._header import Layout, as_text, require_together
 from anchovy.readers._joining import is_of_a_catch, side_by_side, with_zeros
+from anchovy.readers._numbers import is_number
 from anchovy.readers._options import FileOptions
 from anchovy.readers._pairing import Pairs, Texts, columns_needed, paired
 from anchovy.readers._table import Table, columns_to_use, open_table, read_table, table_frame
@@ -34,8 +37,9 @@ def read_catches(
     by = [plain_name(x) for x in (*options.keep, *options.keep_if_present)]
     by = [name for name in by if name not in ("lon", "lat", "tow_hour")]
     tables = _opened(Path(path), None if tows is None else _as_path(tows), layout, options)
-    needed = columns_needed(choice, by)
-    texts = [Texts(x.texts(needed, choice.columns), str(x.path), x.left_out) for x in tables]
+    shared = sorted(tables[0].other_headers & tables[1].other_headers) if tows else []
+    needed, by_header = columns_needed(choice, by, shared), [*choice.columns, *shared]
+    texts = [Texts(x.texts(needed, by_header), str(x.path), x.left_out) for x in tables]
     pairs = paired(texts[0], texts[1] if tows else None, choice, by)
     if tows is None:
         rows = _from_one_file(tables[0], texts[0], pairs, choice, passed_over)
@@ -74,8 +78,13 @@ def _opened(path: Path, tows: Path | None, layout: Layout, options: FileOptions)
         catches = open_table(path, of_catches, options)
     mapped = {name: x for name, x in options.columns.items() if not is_of_a_catch(name)}
     taken = catches.header.sheet.name if tows.resolve() == path.resolve() else ""
+    open_tows = partial(open_table, tows, options=replace(options, columns=mapped, sheet=None))
     with checks.labelled(tows):
-        listed = open_table(tows, of_tows, replace(options, columns=mapped, sheet=None), taken)
+        try:  # among several sheets, the one with an effort
+            efforts = [["station", "sampled_area_m2"], ["station", "volume_m3"]]
+            listed = open_tows(replace(of_tows, required=efforts), but_sheet=taken)
+        except InputError:
+            listed = open_tows(of_tows, but_sheet=taken)
     with checks.labelled(f"{path} and {tows}"):
         require_together([catches.header, listed.header], layout, catches.mapped)
     return [catches, listed]
@@ -90,10 +99,13 @@ def _from_one_file(
     tow = texts.names.groupby(list(texts.names.filter(["station", "volume_m3"]))).ngroup()
     others = set(range(len(table.header.cells))).difference(*positions.values())
     varied = {x for x in others if table.column(x).groupby(tow).nunique().max() > 1}
+    # Another species' share may be anything, and an empty catch needs none.
+    shares = {x for name in SPLITS for x in positions.get(name, [])}
     rows = []
     for catch, (line, cells) in zip(pairs.catch, (table.rows[x] for x in pairs.tow), strict=True):
         if catch < 0:
-            cells = [0.0 if i in counts else "" if i in varied else x for i, x in enumerate(cells)]
+            blank = varied | {i for i in shares if not is_number(as_text(cells[i]))}
+            cells = [0.0 if i in counts else "" if i in blank else x for i, x in enumerate(cells)]
         rows.append((line, cells))
     with checks.labelled(table.path):
         chosen = replace(table, rows=rows, layout=replace(table.layout, more_problems=len))

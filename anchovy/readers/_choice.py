@@ -78,6 +78,8 @@ def frame_texts(frame: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
 def _conditions(option: str, wanted: Wanted) -> list[Condition]:
     if isinstance(wanted, Mapping):
         return [Condition(str(header), _values(x)) for header, x in wanted.items()]
+    if not isinstance(wanted, str | Sequence | None):
+        raise InputError(f'{option} takes columns and their values, such as {{"year": 2019}}')
     conditions = []
     for text in filter(None, [wanted] if isinstance(wanted, str) else wanted or []):
         header, equals, values = str(text).partition("=")
@@ -91,7 +93,8 @@ def _conditions(option: str, wanted: Wanted) -> list[Condition]:
 def _values(given: Any) -> list[str]:
     if isinstance(given, str):
         return given.split("|")
-    return [str(x) for x in (given if isinstance(given, Iterable) else [given])] or [""]
+    each = given if isinstance(given, Iterable) else [given]
+    return ["" if pd.isna(x) else str(x) for x in each] or [""]
 
 
 def _no_such_value(condition: Condition, value: str, there: Iterable[str]) -> InputError:

@@ -95,6 +95,10 @@ class Layout:
     def knows(self, name: str) -> bool:
         return name in self.names or self.is_count(name)
 
+    def is_label(self, name: str) -> bool:
+        """Whether a column holds names of the user's own, and not our codes or numbers."""
+        return name in ("station", "trawl", "stratum", "layer") or not self.knows(name)
+
     def ways(self, found: Sequence[str]) -> list[list[str]]:
         """The alternative sets of columns, for a header that has those ``found``."""
         counts, replaced = [x for x in found if self.is_count(x)], set(self.pattern_replaces)
@@ -271,6 +275,9 @@ def _matched(
             loose.setdefault(name, []).append(position)
     keys = loose | exact
     if layout.part_of:
+        # Each of two files may have its own header for the station.
+        own = [header for header in mapped.get("station", []) if plain_name(header) in keys]
+        mapped = {**mapped, "station": own} if len(own) == 1 else mapped
         mapped = {x: y for x, y in mapped.items() if set(map(plain_name, y)) <= keys.keys()}
     taken = {plain_name(header) for headers in mapped.values() for header in headers}
     sources = {key: [key] for key in keys if layout.knows(key)}

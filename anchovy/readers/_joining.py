@@ -65,7 +65,9 @@ def joined_frames(
 ) -> pd.DataFrame:
     by = [columns.plain_name(name) for name in by]
     given = [_as_frame(x) for x in (catches, tows) if x is not None]
-    texts = [Texts(frame_texts(x, columns_needed(choice, by))) for x in given]
+    plain = [{columns.plain_name(str(x)) for x in frame if x not in _OURS} for frame in given]
+    shared = [] if tows is None else sorted(plain[0] & plain[1])
+    texts = [Texts(frame_texts(x, columns_needed(choice, by, shared))) for x in given]
     pairs = paired(texts[0], texts[1] if tows is not None else None, choice, by)
     headers = {columns.plain_name(str(header)): header for header in given[0]}
     if tows is None:
@@ -90,7 +92,11 @@ def is_of_a_catch(name: object) -> bool:
 def _as_frame(table: pd.DataFrame) -> pd.DataFrame:
     frame = columns.with_our_names(table, _OURS, egg_tows.WIDE)
     columns.require(frame, ["station"])
-    return frame
+    for name in frame.columns[frame.columns.duplicated()]:
+        raise InputError(f"column {name} appears more than once")
+    # A category has no place for a zero.
+    kinds = frame.select_dtypes("category").items()
+    return frame.assign(**{str(name): x.astype(object).infer_objects() for name, x in kinds})
 
 
 def side_by_side(
@@ -140,11 +146,14 @@ def with_zeros(rows: pd.DataFrame, pairs: Pairs, by: Sequence[str]) -> pd.DataFr
     counts += list(rows.filter(["eggs", "eggs_m2", "larvae", "length_mm"]))
     filled = {name: rows[name].mask(empty, 0) for name in counts}
     filled |= {name: rows[name].mask(empty) for name in rows.filter(["stage"])}
-    filled |= {x: rows[x].mask(empty & rows[x].isna(), 1) for x in rows.filter(SPLITS)}
-    if set(SPLITS) <= filled.keys():
-        # One of the two may be the tow's, and the other must then agree with it.
-        for name, other in (SPLITS, SPLITS[::-1]):
-            filled[name] = rows[name].mask(empty & rows[name].isna(), 1 / filled[other])
+    # A tow's own share must be there, since a tow that was never sorted has no catch either.
+    for name, other in (SPLITS, SPLITS[::-1]):
+        if name in rows and name not in rows.attrs.get("of_tows", ()):
+            known = tables.floats(rows, other) if other in rows else np.ones(len(rows))
+            is_unknown = empty & ~(tables.floats(rows, name) > 0)
+            filled[name] = rows[name].mask(is_unknown, 1 / np.where(known > 0, known, 1))
+    if "stage" in rows and np.ptp(pairs.part):
+        filled[egg_tows.PART] = pairs.part
     return _with_ages(rows.assign(**filled), empty, by)
 
 

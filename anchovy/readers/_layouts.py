@@ -14,6 +14,10 @@ EGGS = Layout(
     optional=["fraction_sorted", "raising_factor", "weight", "stratum", "layer", "survey_area_km2"],
     never_merged=["eggs", "eggs_m2", "age_days", "day_class"],
     pattern=tows.WIDE,
+    advice={
+        "age_days": "Staged eggs have a stage and a temperature_c in place of age_days. If a "
+        "column has another name, map it (--column NAME=HEADER)"
+    },
     pattern_replaces=["stage", "eggs"],
     more_problems=lambda eggs: tows.refuse_bad_values(tows.as_tows(eggs), by_the_clock=False),
 )

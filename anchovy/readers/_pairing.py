@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy.checks import _names, part_doubts
+from anchovy.checks import _join_doubts, _names, columns
 from anchovy.errors import InputError
 from anchovy.readers._choice import Choice
 
@@ -29,16 +29,19 @@ class Texts:
 class Pairs:
     """For each row of the joined table, its position among the catches and among the tows.
 
-    An empty tow's ``catch`` is −1. ``species`` has the columns of species that name a survey.
+    An empty tow's ``catch`` is −1. ``species`` has the columns of species that name a survey,
+    and ``part`` numbers the species that are pooled within one.
     """
 
     catch: np.ndarray
     tow: np.ndarray
     species: pd.DataFrame
+    part: np.ndarray
 
 
-def columns_needed(choice: Choice, by: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(["station", "layer", *by, *choice.columns, *_OF_ONE_TOW]))
+def columns_needed(choice: Choice, by: Sequence[str], shared: Sequence[str]) -> list[str]:
+    """``shared`` are the unused columns that both tables have."""
+    return list(dict.fromkeys(["station", "layer", *by, *choice.columns, *_OF_ONE_TOW, *shared]))
 
 
 def paired(catches: Texts, tows: Texts | None, choice: Choice, by: Sequence[str]) -> Pairs:
@@ -59,7 +62,7 @@ def paired(catches: Texts, tows: Texts | None, choice: Choice, by: Sequence[str]
 
     # Each species of a series gets every tow.
     labels = catches.names.iloc[rows][[x for x in by if x in species]]
-    kind = _numbered(labels)
+    kind = _names.numbered(labels)
     parts = []
     for each in np.unique(kind):
         caught = rows[kind == each]
@@ -70,29 +73,20 @@ def paired(catches: Texts, tows: Texts | None, choice: Choice, by: Sequence[str]
     catch, tow, label = np.hstack(parts)
     if tows is None:  # a catch's own row describes its tow
         tow[catch >= 0] = catch[catch >= 0]
-    return Pairs(catch, tow, labels.iloc[label])
-
-
-def _numbered(names: pd.DataFrame) -> np.ndarray:
-    """A number for each different row of names."""
-    plain = [x.map({y: _names.comparable(y) for y in x.unique()}) for _, x in names.items()]
-    return pd.MultiIndex.from_arrays([np.zeros(len(names)), *plain]).factorize()[0]
+    pooled = _names.numbered(catches.names[[x for x in species if x not in by]])[catch]
+    return Pairs(catch, tow, labels.iloc[label], np.where(catch < 0, pooled[catch >= 0][0], pooled))
 
 
 def _own_tows(catches: Texts, choice: Choice, surveys: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """The row that stands for each row's tow, and which rows stand for a tow that is kept."""
     names, kept = catches.names, choice.rows(catches.names, choice.where, [])
-    if "kept" in part_doubts._lacking_tows({"kept": names[kept], "not": names[~kept]}):
-        with checks.labelled(catches.file):
-            checks.warn(
-                "the rows that were kept share their tows with rows that were not, and some tows "
-                "were lost. If the condition chooses a kind of catch, the production is too high: "
-                "choose it as a species (--species), which keeps every tow"
-            )
+    with checks.labelled(catches.file):
+        _join_doubts.about_lost_tows(names, kept)
+        _join_doubts.about_lost_nets(names, kept, surveys)
     if not choice.species:
         return np.arange(len(names)), kept
     of_a_tow = ["station", "layer", *surveys, *(x.column for x in choice.where), *_OF_ONE_TOW]
-    tow = _numbered(names.filter(dict.fromkeys(of_a_tow)))
+    tow = _names.numbered(names.filter(dict.fromkeys(of_a_tow)))
     first = np.unique(tow, return_index=True)[1][tow]
     return first, kept & (first == np.arange(len(names)))
 
@@ -110,26 +104,33 @@ def _listed_tows(
         )
     key = list(dict.fromkeys(["station", "layer", *dividing]))
     key = [x for x in key if x in catches.names and x in tows.names]
-    numbers = _numbered(pd.concat([tows.names[key], catches.names[key]]))
+    numbers = _names.numbered(pd.concat([tows.names[key], catches.names[key]]))
     tow, catch = numbers[: len(tows.names)], numbers[len(tows.names) :]
     with checks.labelled(tows.file):
         is_kept = choice.rows(tows.names, choice.where, tows.left_out)
         twice = pd.Series(tow).duplicated(keep=False).to_numpy() & np.isin(tow, tow[is_kept])
-        advice = (
-            "Each tow needs a name of its own, from columns that both tables have (repeat --column "
-            "station=HEADER). Or say which column names the surveys (--by), or the nets (--column "
-            "layer=HEADER); both tables need it"
-        )
+        advice = f"{columns.TWO_TOWS}. Both tables need any such column"
         _refuse(tows.names[key][twice], "a tow is listed twice", advice)
-    with checks.labelled(catches.file):
-        among = f"in {tows.file}" if tows.file else "among the tows"
-        lost = catches.names[key][chosen & ~np.isin(catch, tow)]
-        _refuse(lost, f"a catch has no tow {among}", "Is its name spelt the same in both?")
+        _join_doubts.about_lost_nets(tows.names, is_kept, surveys)
     position = np.zeros(numbers.max() + 1, dtype=int)
     position[tow] = np.arange(tow.size)
-    if dropped := np.sum(chosen & ~is_kept[position[catch]]):
+    tow_of, is_lost = position[catch], ~np.isin(catch, tow)
+    with checks.labelled(catches.file):
+        among = f"in {tows.file}" if tows.file else "among the tows"
+        lost = catches.names[key][chosen & is_lost]
+        _refuse(lost, f"a catch has no tow {among}", "Is its name spelt the same in both?")
+        strays = choice.rows(catches.names, choice.species, []) & is_lost
+        _join_doubts.about_strays(
+            catches.names[key][strays], tows.names[key][is_kept], choice.columns
+        )
+        others = [x for x in catches.names if x in tows.names and x not in [*key, *_OF_ONE_TOW]]
+        for name in (x for x in others if x not in choice.columns):
+            _join_doubts.about_unlike(
+                catches.names[name][chosen], tows.names[name].iloc[tow_of[chosen]]
+            )
+    if dropped := np.sum(chosen & ~is_kept[tow_of]):
         catches.left_out.append(f"those of the tows that were not kept ({dropped})")
-    return position[catch], is_kept
+    return tow_of, is_kept
 
 
 def _refuse(names: pd.DataFrame, fault: str, advice: str) -> None:

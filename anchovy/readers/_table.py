@@ -56,6 +56,13 @@ class Table:
     def raw(self) -> Raw:
         return {x: _cells(self.header, self.rows, x, self.layout) for x in self.header.positions}
 
+    @property
+    def other_headers(self) -> set[str]:
+        """The plain headers that are none of ours."""
+        ours = {x for places in self.header.positions.values() for x in places}
+        plain = {plain_name(x) for i, x in enumerate(self.header.cells) if i not in ours}
+        return {name for name in plain if name and not self.layout.whole.knows(name)}
+
     def column(self, position: int) -> pd.Series:
         """One column of the file as text, with a merged cell repeated down its rows."""
         merged = self.header.sheet.merged
@@ -69,11 +76,11 @@ class Table:
 
     def texts(self, names: Iterable[str], chosen_by: Collection[str]) -> pd.DataFrame:
         """Those of the named columns that are in use, or that the rows are ``chosen_by``."""
-        found = {
-            name: [" / ".join(x) for x in zip(*map(self.column, self.places(name)), strict=True)]
-            for name in names
-            if self.places(name) and (name in self.header.positions or name in chosen_by)
-        }
+        found = {}
+        for name in (x for x in names if x in self.header.positions or x in chosen_by):
+            codes = self.options.codes.get(name, {}) if self.layout.is_label(name) else {}
+            if parts := [self.column(x).replace(dict(codes)) for x in self.places(name)]:
+                found[name] = [" / ".join(row) for row in zip(*parts, strict=True)]
         return pd.DataFrame(found, self.index, dtype=object)
 
     def repeated_texts(self, positions: Iterable[int], choice: Choice) -> dict[str, Any]:

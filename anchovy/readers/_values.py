@@ -40,8 +40,7 @@ def to_frame(
         columns = columns if is_name else _with_missing_codes(columns, name, options)
         if name in layout.text or is_name:
             codes = options.codes.get(name, {})
-            is_label = is_name or name in ("stratum", "layer")
-            text[name] = _text(columns, "blank" in codes, codes if is_label else {})
+            text[name] = _text(columns, "blank" in codes, codes if layout.is_label(name) else {})
         elif layout.is_count(name):
             for place, cells in enumerate(columns):
                 part = f"{name} ({place + 1})" if place else name

@@ -238,3 +238,9 @@ def test_too_many_strata_meet_a_stated_limit():
     eggs = pd.DataFrame({"station": tows, "stratum": 1 + tows // 5, "age_days": tows % 3})
     with pytest.raises(InputError, match="50,000 tows in 10,000 strata are too many"):
         anchovy.egg_production(eggs.assign(eggs_m2=tows % 7))
+
+
+def test_a_condition_in_settings_holds_for_a_file_that_is_typed_in_its_place(agency):
+    add_settings('where = ["stratum=1"]')
+    tows = pd.read_csv("simulated_tows.csv").drop(columns="stratum")
+    assert "no column stratum" in agency("eggs --config survey.toml --tows t.csv", t=tows)[1]

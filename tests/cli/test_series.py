@@ -67,3 +67,12 @@ def test_a_survey_that_lacks_a_stratum_is_warned_of_or_fails_alone(agency):
     items, _ = agency(f"eggs e.csv N --by year {areas}", e=eggs)
     assert items[1]["error"] == "column stratum: north has an area and no tow"
     assert items[0]["p0"] == pytest.approx(items[2]["p0"])
+
+
+def test_a_survey_with_no_area_of_its_own_is_named(agency):
+    eggs = pd.read_csv("two_periods.csv")
+    eggs.loc[eggs.period == 2, "survey_area_km2"] = None
+    errors = agency("biomass --eggs e.csv N --by period --summary summary_1982.csv", e=eggs)[1]
+    assert (
+        "period 2 has no survey_area_km2, though others have, so it takes the summary's" in errors
+    )

@@ -88,3 +88,18 @@ def test_the_larvae_of_several_nets_add_up(agency, times):
     nets.loc[nets.layer == "net 2", ["volume_m3", "larvae"]] *= times
     result, errors = agency("larvae nets.csv G", nets=nets)
     assert (result["p_h"], result["stations"], errors) == (pytest.approx(10.23, abs=0.005), 100, "")
+
+
+def test_one_stage_may_be_counted_in_two_splits(agency, staged):
+    rows = long(staged)
+    quarter = rows.assign(eggs=rows.eggs // 8, fraction_sorted=rows.fraction_sorted / 4)
+    rest = rows.assign(eggs=rows.eggs - 4 * quarter.eggs)
+    result, errors = agency("eggs e.csv N", e=pd.concat([quarter, rest]))
+    assert (result["p0"], errors) == (P0, "")
+
+
+def test_a_failed_net_does_not_become_an_empty_layer_in_silence(agency, staged):
+    nets = in_nets(staged).reset_index(drop=True)
+    nets["ok"] = np.where(nets.index < 9, "no", "yes")
+    assert "its layer counts as empty" in agency("eggs e.csv N --where ok=yes", e=nets)[1]
+    assert agency("eggs e.csv N --where layer=top")[1] == ""

@@ -65,6 +65,11 @@ def other_headers(c, t):
     return c, t, "--column station=Haul --column eggs=N --column depth_m=Z"
 
 
+def a_header_for_each_file(c, t):
+    c, t = c.rename(columns={"station": "HaulNo"}), t.rename(columns={"station": "Haul"})
+    return c, t, "--column station=Haul --column station=HaulNo"
+
+
 def two_columns_of_names(c, t):
     c, t = (x.assign(**x.station.str.extract("(?P<line>.*)/(?P<station>.*)")) for x in (c, t))
     options = "--column station=line --column station=station"
@@ -93,6 +98,7 @@ def another_year(c, t):
         share_among_the_catches,
         effort_in_both,
         other_headers,
+        a_header_for_each_file,
         two_columns_of_names,
         junk_in_other_rows,
         another_year,
@@ -108,6 +114,7 @@ def test_one_workbook_holds_both_and_each_file_has_its_own_marks(agency, c, t):
     with pd.ExcelWriter("both.xlsx") as book:
         t.to_excel(book, sheet_name="hauls", index=False)
         c.to_excel(book, sheet_name="catch", index=False)
+        c[["station"]].assign(length_mm=3).to_excel(book, sheet_name="larvae", index=False)
     t.to_csv("semicolons.csv", sep=";", decimal=",", index=False)
     for catches, tows in [("both.xlsx", "both.xlsx"), ("simulated_catches.csv", "semicolons.csv")]:
         result, errors = agency(f"eggs {catches} --tows {tows} --species species=anchovy N")
@@ -267,7 +274,7 @@ def test_frames_are_joined_as_files_are(c, t, development):
     assert fit.p0.value == P0 and "of 338 tows were empty" in repr(fit)
     assert "was not used" not in repr(fit)
     mixed = anchovy.prepare_eggs(anchovy.join_tows(c, t, species="species=anchovy"), **ageing)
-    assert mixed.unused == ("Column Valid was not used. It holds V (751), I (5).",)
+    assert mixed.unused == ("Column Valid was not used. Its rows hold V (751), I (5).",)
     whole = anchovy.analyse_survey(c, tows=t, replicates=50, **chosen, **ageing)
     assert whole.production.p0.value == P0
     with pytest.raises(InputError, match="a catch has no tow among the tows: 61"):
@@ -286,3 +293,72 @@ def test_joining_loses_no_tow_and_no_larva(seed):
     key = ["taxon", "year", "station"]
     found, given = (x.groupby(key).larvae.sum() for x in (rows, catches.query("taxon != 'c'")))
     assert found[found > 0].to_dict() == given[given > 0].to_dict()
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message", "is_refused"),
+    [
+        (
+            lambda c, t: (c.assign(ok=np.where(c.index > 3, "V", "")), t.assign(ok="V")),
+            "--where ok=V",
+            "column ok, line 2, 3, 4, 5: is blank",
+            True,
+        ),
+        (
+            lambda c, t: (c.assign(ok=np.where(c.index > 3, "V", "I")), t.assign(ok="V")),
+            "--where ok=V",
+            "If they are that tow's, the production is too low",
+            False,
+        ),
+        (
+            lambda c, t: (c.assign(year=2021), t.assign(year=2020)),
+            "",
+            "column year, line 2, 3",
+            False,
+        ),
+        (
+            lambda c, t: (
+                c,
+                t.assign(
+                    fraction_sorted=t.fraction_sorted.mask(
+                        (t.stratum == 1) & ~t.station.isin(c.station)
+                    )
+                ),
+            ),
+            "",
+            "column fraction_sorted, line",
+            True,
+        ),
+    ],
+)
+def test_a_tow_is_never_emptied_or_filled_in_silence(
+    agency, c, t, change, options, message, is_refused
+):
+    c, t = change(c, t)
+    result, errors = agency(f"{JOINED} {options}", c=c, t=t)
+    assert message in errors and (result is None) == is_refused
+
+
+def test_two_names_for_one_species_are_pooled(agency, c, t):
+    rows = c.query("species == 'anchovy'")
+    half = rows.eggs // 2
+    c = pd.concat([rows.assign(eggs=rows.eggs - half), rows.assign(eggs=half, species="mordax")])
+    for options in (
+        "--species 'species=anchovy|mordax'",
+        "--species species=anchovy --by species --code species:mordax=anchovy",
+    ):
+        result, errors = agency(f"eggs c.csv --tows t.csv N {options}", c=c, t=t)
+        if "--code" in options:
+            assert "has the stage twice" in errors, "a recoded row is chosen too"
+        else:
+            assert (result["p0"], errors) == (P0, "")
+
+
+def test_frames_of_any_dtype_are_joined(larvae):
+    growth = pd.read_csv(TEMPLATES / "rebuilt_growth_1989.csv")
+    catches, tows = larvae.query("larvae > 0").drop(columns="sampled_area_m2"), larvae.iloc[:, :2]
+    for change in (pd.DataFrame.convert_dtypes, lambda x: x.astype("category")):
+        rows = anchovy.join_tows(change(catches), change(tows.drop_duplicates()))
+        assert anchovy.larval_mortality(rows, growth, length_cv=0.2).p_h.value == P_H
+    with pytest.raises(InputError, match="where takes columns and their values"):
+        anchovy.join_tows(larvae, where=larvae.larvae > 0)
