@@ -5,7 +5,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
 .PHONY: book test test-slow test-sampling test-site test-released test-next test-lowest lint lab \
-  pdf bench quotes study posteriors mackerel larvae clean
+  pdf bench quotes study posteriors mackerel adults larvae clean
 
 book: $(READY)
 	$(BUILD) --quiet
@@ -82,7 +82,11 @@ posteriors: $(READY)
 mackerel: $(READY)
 	$(BIN)/python -m anchovy.studies.mackerel $(FROM)
 
-# The same for the estuary's anchovy. It then reruns the simulated larval surveys.
+# FROM names your copy of the working group's file of fish.
+adults: $(READY)
+	$(BIN)/python -m anchovy.studies.mackerel.adults "$(FROM)"
+
+# As for the mackerel's eggs, with the estuary's anchovy. It then reruns the simulated surveys.
 larvae: $(READY)
 	$(BIN)/python -m anchovy.studies.larvae $(FROM)
 

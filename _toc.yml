@@ -10,10 +10,11 @@ parts:
       - file: book/richardson1981
       - file: book/picquelle1983
       - file: book/lo1989
-  - caption: From the tows
+  - caption: From the tows and trawls
     chapters:
       - file: book/fitting
       - file: book/ageing
+      - file: book/adults
       - file: book/larval_tows
   - caption: The Bayesian reanalysis
     chapters:

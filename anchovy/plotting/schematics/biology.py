@@ -1,4 +1,4 @@
-"""An egg from spawning to hatching, and an ovary in the days around spawning."""
+"""An egg from spawning to hatching, an ovary around spawning, and how a batch is counted."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -93,4 +93,35 @@ def draw_ovary() -> Figure:
     draw.arrow(axes, 2 + 36.5j, 98 + 36.5j)
     draw.line(axes, [40 + 38j, 40 + 14j], ls=":", lw=1.2)
     draw.label(axes, 40 + 41j, "She spawns, at about 22:00")
+    return figure
+
+
+def draw_batch_count() -> Figure:
+    """A batch, from the count in a weighed piece of a hydrated female's ovaries."""
+    figure, axes = draw.canvas(38)
+    draw.fish(axes, 17 + 31j, 26)
+    for lobe in (20.5j, 16j):
+        draw.fill(axes, 17 + lobe + draw.oval(24, 4.2), draw.FLESH, lw=1.1)
+    draw.fill(axes, 24 + 20.5j + draw.oval(3, 2.6), "white", COLORS["red"], lw=1.6)
+    draw.arrow(axes, 17 + 28j, 17 + 23.2j)
+    draw.arrow(axes, 26 + 21.5j, 43 + 24j, COLORS["red"], bend=-0.2)
+
+    draw.fill(axes, 50 + 24j + draw.oval(11, 9), draw.FLESH, COLORS["red"], lw=1.6)
+    draw.line(axes, [41 + 19.2j, 59 + 19.2j], lw=2)
+    draw.fill(axes, [43 + 14j, 57 + 14j, 55 + 18.4j, 45 + 18.4j], draw.SEA)
+    draw.arrow(axes, 58 + 24j, 70 + 24j)
+
+    draw.fill(axes, 83 + 25j + 11.5 * draw.ROUND, draw.SEA, lw=1.1)
+    for turn in range(34):  # as a sunflower's seeds, which never overlap
+        at = 83 + 25j + 1.66 * np.sqrt(turn + 0.5) * np.exp(2.39996j * turn)
+        is_hydrated = turn % 3 == 0
+        size, inside = (1.6, "white") if is_hydrated else (0.65, COLORS["orange"])
+        draw.fill(axes, at + size * draw.ROUND, inside, lw=1.2 if is_hydrated else 0.4)
+    steps = [
+        "Weigh both ovaries\nof a hydrated female",
+        "Cut out a small\npiece, and weigh it",
+        "Count only its\nlarge, clear eggs",
+    ]
+    for step, text in enumerate(steps):
+        draw.label(axes, 17 + 33 * step + 11j, f"{step + 1}. {text}", size=13)
     return figure

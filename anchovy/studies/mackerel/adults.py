@@ -20,7 +20,7 @@ _DAYS = {0: "day0", 1: "day1", 2: "day2", 3: "no", -9: "no"}
 
 
 def read_fish(path: Path) -> pd.DataFrame:
-    """Rows for ``prepare_adults``, with each fish's ``maturity`` as judged by eye."""
+    """Rows for ``prepare_adults``, with each fish's ``institute``, and its ``maturity`` by eye."""
     try:
         raw = pd.read_csv(path, usecols=_COLUMNS, encoding_errors="replace")
     except (OSError, ValueError) as error:
@@ -37,6 +37,7 @@ def read_fish(path: Path) -> pd.DataFrame:
         "ovary_weight_g": raw.Wov,
         "batch_fecundity": raw.Ncent * raw.Wov / raw.Wcent,
         "maturity": raw.Mat,
+        "institute": raw.Country,
     }
     return pd.DataFrame(fish)
 
@@ -46,7 +47,8 @@ def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
     with checks.collected():  # the chapter shows what is warned of
         samples = prepare_adults(fish, skip_incomplete=True)
         curved = prepare_adults(fish, fecundity="power", skip_incomplete=True)
-        found = {x: vars(adult_parameters(samples))[x] for x in samples.factors}
+        parameters = adult_parameters(samples)
+        found = {x: getattr(parameters, x) for x in (*samples.factors, "daily_fecundity")}
         found["fecundity_by_power"] = adult_parameters(curved).fecundity
         found["adjusted_for_day0"] = adult_parameters(samples, adjust_day0=True).spawning_fraction
     line, power, weighed = samples.fecundity_line, curved.fecundity_power, samples.females
@@ -65,19 +67,20 @@ def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
     weight_g = fish.weight_g.where(fish.hydrated == "no", corrected_g)[weighed.index]
     totals, _ = trawl_totals(samples, adjust_day0=False)
     batches = samples.fecundity_sample
+    resting = females.query("maturity == 2").groupby("institute").spawning.agg(["size", "count"])
     plain = {
         "fish": len(fish),
         "trawls": len(samples.trawls),
-        "trawls_read": read.trawl.nunique(),
         "females_weighed": len(weighed),
         "weight_se_by_fish": weight_g.sem(),
         "spawning_fraction_se_by_fish": ((days.day1 + days.day2) / 2).sem(),
+        "maturity2_at_one_institute": resting["size"].max(),
+        "of_those_read": resting["count"][resting["size"].idxmax()],
         "batches": line.fish,
         "lightest_g": batches.ovary_free_weight_g.min(),
         "heaviest_g": batches.ovary_free_weight_g.max(),
         "intercept": line.intercept,
         "slope": line.slope,
-        "r_squared": line.r_squared,
         "power_factor": power.eggs / power.centre_g**power.exponent,
         "power_exponent": power.exponent,
         "negative_females": np.sum(line.predict(weighed.ovary_free_weight_g) < 0),
