@@ -7,6 +7,7 @@ import tempfile
 import time
 import tracemalloc
 import warnings
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -160,6 +161,32 @@ def whole_file(seed):
     survey_area_m2(prepare_eggs(rows, development=table, spawning_hour=22), survey.area_m2)
 
 
+def tows_and_catches(seed):
+    """Two years of sound surveys as a database holds them, with another species and failed tows."""
+    rng = np.random.default_rng(seed)
+    years = [classroom.staged_survey(rng).eggs.assign(year=year) for year in (2021, 2022)]
+    eggs = pd.concat(years, ignore_index=True)
+    stages = list(eggs.filter(like="stage_"))
+    catches = eggs.melt(["year", "station"], stages, "stage", "eggs").query("eggs > 0")
+    others = catches.sample(frac=0.3, random_state=rng).assign(taxon="sardine")
+    tows = eggs.drop(columns=stages).assign(valid=np.where(rng.random(len(eggs)) < 0.03, "I", "V"))
+    with tempfile.TemporaryDirectory() as folder:
+        pd.concat([catches.assign(taxon="anchovy"), others]).to_csv(f"{folder}/c.csv", index=False)
+        tows.to_csv(f"{folder}/t.csv", index=False)
+        chosen = {"tows": f"{folder}/t.csv", "species": "taxon=anchovy", "where": "valid=V"}
+        rows = anchovy.read_eggs(f"{folder}/c.csv", anchovy.FileOptions(keep=["year"]), **chosen)
+    ageing = {"development": classroom.development_table(), "spawning_hour": 22}
+    anchovy.egg_series(rows, "year", **ageing)
+
+
+def small_trawl_survey(seed):
+    """20 trawls and 30 batches. Day 2 is read too, in a random 60% of the ovaries."""
+    rng, truth = np.random.default_rng(seed), replace(adult_truth(), trawls=20, hydrated_females=30)
+    fish, s = simulate_adults(truth, rng).round(1), truth.spawning_fraction
+    day2 = (fish.spawning == "no") & (rng.random(len(fish)) < s / (1 - 2 * s))
+    return fish.assign(spawning=fish.spawning.mask(day2, "day2").where(rng.random(len(fish)) < 0.6))
+
+
 def checks(real):
     eggs = simulate_eggs(station_grid(), egg_truth(), seed=1)
     large = pd.concat(eggs.assign(station=eggs.station + f"#{copy}") for copy in range(10))
@@ -191,9 +218,12 @@ def checks(real):
     tables = (classroom.staged_survey(seed).eggs for seed in range(100))
     print("  staged:", alarms(staged(classroom.development_table(), spawning_hour=22), tables))
     print("  staged files, with an area and other columns:", alarms(whole_file, range(400)))
+    print("  two years of tows and catches:", alarms(tows_and_catches, range(200)))
     # The gap below a batch was chosen on earlier seeds.
-    tables = (simulate_adults(adult_truth(), seed).round(1) for seed in range(2000, 3000))
+    tables = (simulate_adults(adult_truth(), seed).round(1) for seed in range(3000, 4000))
     print("  adults:", alarms(anchovy.adult_parameters, tables))
+    tables = map(small_trawl_survey, range(1000))
+    print("  adults, a small survey:", alarms(anchovy.adult_parameters, tables))
     growth = larval_sea.growth_table()
     for variance in (0, 1):
         tables = larval_sea.surveys(1.5, 100, 100, 1, live_cv=0.2, class_variance=variance)

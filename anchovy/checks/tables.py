@@ -95,6 +95,8 @@ def apart(values: FloatArray, quantity: str) -> np.ndarray:
         lower, upper, rank = ordered[:-1], ordered[1:], np.arange(1, ordered.size)
         low = upper[(upper > gap_below * lower) & (rank <= 0.2 * ordered.size)].max(initial=0)
         high = upper[(upper > gap_above * lower) & (rank >= 0.8 * ordered.size)].min(initial=np.inf)
+        if quantity in GAPS_BELOW and np.mean(ordered < low) < 0.01:
+            low = 0  # so few cannot lower the mean by 1%
     return (values > 0) & ((values < low) | (values >= high))
 
 

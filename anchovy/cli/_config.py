@@ -120,9 +120,10 @@ def _drop_others_conditions(
     own = _FILES_OF.get(name, ("eggs", "tows", "adults"))
     files = {key: getattr(arguments, key, None) for key in own}
     files["eggs"] = getattr(arguments, "file", None) or files.get("eggs")
-    read = [path for path in files.values() if path]
     if name == "larvae" and "larvae-tows" in settings:
         own = ("larvae", "larvae-tows")
+    # A setting that is meant for a file holds for one that is typed in its place.
+    read = [path for path in [*files.values(), *map(settings.get, own)] if path]
     unread = [settings[key] for key in _DATA if key not in own and settings.get(key)]
     for option in ("species", "where"):
         kept = [
