@@ -61,7 +61,7 @@ def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
     values |= {name: _mean(x, read.trawl) for name, x in days.items()}
     values["day0_less_day1"] = _mean(days.day0 - days.day1, read.trawl)
     values["day1_less_day2"] = _mean(days.day1 - days.day2, read.trawl)
-    values |= _by_maturity(females, (days.day1 + days.day2) / 2)
+    values |= _weighted(females.join(days))
 
     corrected_g = pd.Series(samples.weight_line.predict(weighed.ovary_free_weight_g), weighed.index)
     weight_g = fish.weight_g.where(fish.hydrated == "no", corrected_g)[weighed.index]
@@ -77,6 +77,12 @@ def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "maturity2_at_one_institute": resting["size"].max(),
         "of_those_read": resting["count"][resting["size"].idxmax()],
         "batches": line.fish,
+        "batches_under_1000": np.sum(batches.batch_fecundity < 1000),
+        "batches_at_day0": np.sum(fish.spawning[batches.index] == "day0"),
+        "females_under_50_g": np.sum(weighed.ovary_free_weight_g < 50),
+        "of_those_in_one_trawl": weighed.query("ovary_free_weight_g < 50")
+        .trawl.value_counts()
+        .max(),
         "lightest_g": batches.ovary_free_weight_g.min(),
         "heaviest_g": batches.ovary_free_weight_g.max(),
         "intercept": line.intercept,
@@ -111,18 +117,26 @@ def _mean(values: pd.Series, trawl: pd.Series) -> tuple[float, float]:
     return values.mean(), np.sqrt(moves @ moves * len(moves) / (len(moves) - 1))
 
 
-def _by_maturity(females: pd.DataFrame, spawned: pd.Series) -> dict[str, tuple[float, float]]:
-    """S with each maturity weighted by its share of the females, and how far that moves it."""
+def _weighted(females: pd.DataFrame) -> dict[str, tuple[float, float]]:
+    """Shares in which each kind of female counts by her numbers, with errors by the jackknife."""
 
-    def both(rows: pd.DataFrame) -> np.ndarray:
-        weighted = rows.groupby("maturity").spawned.transform("mean").mean()
-        return np.array([weighted, weighted - rows.spawned.mean()])
+    def shares(rows: pd.DataFrame) -> pd.Series:
+        found = {}
+        for kind in ("maturity", "trawl", "institute"):
+            # A kind with no ovary read is left out.
+            day = rows.groupby(kind)[["day0", "day1", "day2"]].transform("mean").mean()
+            found[f"weighted_by_{kind}"] = (day.day1 + day.day2) / 2
+            found[f"change_by_{kind}"] = found[f"weighted_by_{kind}"] - rows.spawned.mean()
+            if kind == "maturity":
+                found |= {f"weighted_{name}": share for name, share in day.items()}
+                found["weighted_day0_less_day1"] = day.day0 - day.day1
+                found["weighted_day1_less_day2"] = day.day1 - day.day2
+        return pd.Series(found)
 
-    rows = females[["trawl", "maturity"]].assign(spawned=spawned)
-    left_out = np.array([both(rows[rows.trawl != name]) for name in rows.trawl.unique()])
-    errors = left_out.std(axis=0) * np.sqrt(len(left_out) - 1)
-    names = ["weighted_by_maturity", "change_by_weighting"]
-    return dict(zip(names, zip(both(rows), errors, strict=True), strict=True))
+    rows = females.assign(spawned=(females.day1 + females.day2) / 2)
+    left_out = pd.DataFrame(shares(rows[rows.trawl != name]) for name in rows.trawl.unique())
+    errors = left_out.std(ddof=0) * np.sqrt(len(left_out) - 1)
+    return {str(name): (value, errors[name]) for name, value in shares(rows).items()}
 
 
 if __name__ == "__main__":
