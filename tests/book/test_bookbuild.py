@@ -147,7 +147,7 @@ def test_the_class_plan_allows_each_chapter_its_own_time():
 
     plan = (ROOT / "book/instructors.md").read_text(encoding="utf-8")
     classes = re.findall(r"^\| \d+\. [^|]+\|([^|]+)\| (\d+) \|", plan, re.MULTILINE)
-    assert len(classes) == 11
+    assert len(classes) == 12
     for reading, allowed in classes:
         assert sum(map(minutes, re.findall(r"\((\w+\.md)\)", reading))) == int(allowed), reading
 
