@@ -26,7 +26,7 @@ def understood(samples: "AdultSamples") -> dict[str, Any]:
     return figures
 
 
-def in_words(samples: "AdultSamples") -> list[str]:
+def in_words(samples: "AdultSamples", adjust_day0: bool = False) -> list[str]:
     """A sentence for each part of :func:`understood`."""
     figures, sentences = understood(samples), []
     if curve := figures.get("fecundity_curve"):
@@ -42,11 +42,13 @@ def in_words(samples: "AdultSamples") -> list[str]:
         )
     if seen := figures.get("ovaries"):
         kinds = {"day0": "day 0", "day1": "day 1", "day2": "day 2", "unaged": "unaged follicles"}
-        counts = [f"{y}, {seen[x]}" for x, y in kinds.items() if seen[x] or x in ("day0", "day1")]
+        counts = [f"{y}, {seen[x]}" for x, y in kinds.items() if seen[x] or x == "day0"]
         days = samples.follicle_days
         sentences.append(
             f"Ovaries were read in {seen['read']} of {seen['mature']} mature females: "
             f"{'; '.join(counts)}. S is the share of those with the counted follicles, divided by "
             f"the {days:g} day{'s' * (days != 1)} that they stand for."
+            + " Day 0 was first made as common as one such day."
+            * adjust_day0
         )
     return sentences

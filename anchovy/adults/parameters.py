@@ -108,7 +108,7 @@ def adult_parameters(samples: AdultSamples, *, adjust_day0: bool = False) -> Adu
     return AdultParameters(
         **dict.fromkeys(TOTALS) | estimates,
         covariances={pair: float(matrix.loc[pair]) for pair in combinations(matrix, 2)},
-        notes=(*in_words(samples), *samples.unused),
+        notes=(*in_words(samples, adjust_day0), *samples.unused),
     )
 
 

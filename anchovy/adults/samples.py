@@ -1,5 +1,7 @@
 """Trawled fish: from one row for each fish to the totals of each trawl."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -12,7 +14,7 @@ from anchovy.adults import by_trawl, fish_table
 from anchovy.adults._description import in_words
 from anchovy.adults.fecundity import Line, PowerCurve, fit_line, fit_power
 from anchovy.checks import _names, _trawl_doubts, adult_doubts, columns
-from anchovy.errors import InputError
+from anchovy.errors import AnchovyError, InputError
 from anchovy.formatting import as_plain_text, markdown_table
 
 __all__ = ["AdultSamples", "Line", "prepare_adults"]
@@ -150,12 +152,15 @@ def prepare_adults(
     _require_females(fish, kinds)
     weight_line, fecundity_line = _lines(fish, kinds, partial)
     corrected = _with_corrected_weights(fish, kinds, weight_line)
-    totals = _contributions(corrected, kinds)
+    totals = _contributions(corrected, kinds, partial)
     power = females = None
-    if fecundity_line is not None:
-        if fecundity == "power":
+    if fecundity == "power" and fecundity_line is not None:
+        with _left_out_if(partial, "F"):
             power = fit_power(fish[kinds.counted])
             totals = _with_own_batches(totals, power, adults)
+        if "eggs" not in totals:
+            power = fecundity_line = None
+    if fecundity_line is not None:
         females = corrected.loc[totals.weighed, ["trawl", "ovary_free_weight_g"]]
     trawls = totals.groupby(fish.trawl, sort=False).sum()
     days = _follicle_days(fish.spawning[kinds.read], follicle_days)
@@ -235,20 +240,25 @@ def _lines(fish: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> tuple[Line
     if not partial and not kinds.counted.any():
         raise InputError(f"column batch_fecundity: its regression has no batch to fit. {BORROW}")
     weight_line = fecundity_line = None
-    try:
-        if not partial or fish.ovary_free_weight_g.notna().any():
+    if not partial or fish.ovary_free_weight_g.notna().any():
+        with _left_out_if(partial, "Each hydrated female's weight, and any batch,"):
             ordinary = fish[kinds.ordinary]
             weight_line = fit_line(ordinary, "weight_g", "mature females that are not hydrated")
-        if kinds.counted.any():
+    if weight_line is not None and kinds.counted.any():
+        with _left_out_if(partial, "F"):
             fecundity_line = fit_line(fish[kinds.counted], "batch_fecundity", "females")
-    except InputError as error:
+    return weight_line, fecundity_line
+
+
+@contextmanager
+def _left_out_if(partial: bool, what: str) -> Iterator[None]:
+    """In a partial table, a step that has too few fish costs only what depends on it."""
+    try:
+        yield
+    except AnchovyError as error:
         if not partial:
             raise
-        lost = (
-            "F is left out" if weight_line else "No hydrated female's weight is used, nor any batch"
-        )
-        checks.warn(f"{error}. {lost}")
-    return weight_line, fecundity_line
+        checks.warn(f"{error}. {what} is left out")
 
 
 def _with_corrected_weights(
@@ -266,12 +276,14 @@ def _with_corrected_weights(
     return fish.assign(weight_g=weight, ovary_free_weight_g=ovary_free)
 
 
-def _contributions(fish: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFrame:
+def _contributions(fish: pd.DataFrame, kinds: pd.DataFrame, partial: bool) -> pd.DataFrame:
     """What each fish adds to its trawl's totals."""
     weighed = kinds.mature & fish.weight_g.notna()
     sexed_g = _fill_weights(fish.weight_g.where(kinds.sampled), fish).where(kinds.sexed, 0)
-    if sexed_g.isna().any():
-        raise InputError(f"column weight_g: no {fish.sex[sexed_g.isna()].iloc[0]} was weighed")
+    if (unweighed := sexed_g.isna()).any():
+        with _left_out_if(partial, "R"):
+            raise InputError(f"column weight_g: no {fish.sex[unweighed].iloc[0]} was weighed")
+        sexed_g = pd.Series(0.0, fish.index)
     totals = {
         "weighed": weighed,
         "weight_g": fish.weight_g.where(weighed, 0),
@@ -325,7 +337,7 @@ def _factors_given(
         return FACTORS
     # For each parameter that was measured at all: the fish in each trawl, and what they add up to.
     measured = {"weight": (trawls.weighed, trawls.weight_g.sum())}
-    if has_males:
+    if has_males and trawls.sexed_g.any():
         measured["sex_ratio"] = trawls.sexed, trawls.female_g.sum()
     if curve is not None and trawls.weighed.any():
         mean_g = trawls.ovary_free_weight_g.sum() / trawls.weighed.sum()

@@ -56,7 +56,7 @@ def survey_named(names: Collection[Any], failed: Collection[Any], named: Any, ro
     if not same:
         checks.one_of(role, str(named), list(map(str, names)))
     if same[0] in failed:
-        raise FitError(f"{role} is {same[0]}, which has no fit")
+        raise FitError(f"{role} is {same[0]}, which has no result")
     return same[0]
 
 

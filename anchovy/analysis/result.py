@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from anchovy.adults import AdultParameters, AdultSamples
+from anchovy.adults._description import in_words
 from anchovy.analysis.methods import Method
 from anchovy.analysis.request import Request
 from anchovy.eggs import EggProduction, EggSamples, EggSeries
@@ -66,6 +67,11 @@ class Analysis:
     parameters: AdultParameters | None = None
     each: "dict[Any, Analysis] | None" = field(default=None, repr=False)
     failed: dict[Any, str] = field(default_factory=dict)
+
+    @property
+    def adults_in_words(self) -> list[str]:
+        """The fecundity curve, and the ovaries of each day."""
+        return in_words(self.adults, self.request.adults.adjust_day0) if self.adults else []
 
     @property
     def unused(self) -> list[str]:

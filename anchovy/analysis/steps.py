@@ -50,7 +50,23 @@ def _classical(tables: Tables, request: Request) -> Analysis:
         with checks.labelled(tables.name("eggs")):
             eggs = None if tables.eggs is None else one_survey(tables.eggs, request.eggs)
         return _survey(tables, request, eggs and _as_asked(eggs, request))
-    return _adult_series(tables, request) if tables.eggs is None else _egg_series(tables, request)
+    result = (_adult_series if tables.eggs is None else _egg_series)(tables, request)
+    _doubt_days(result)
+    return result
+
+
+def _doubt_days(series: Analysis) -> None:
+    """A survey with no day-2 female is taken not to have looked for any."""
+    each = (series.each or {}).items()
+    read = {name: x.adults for name, x in each if x.adults and "day2" in x.adults.trawls}
+    alone = [str(name) for name, x in read.items() if x.follicle_days == 1 and x.trawls.day1.any()]
+    if alone and any(x.trawls.day2.any() for x in read.values()):
+        checks.warn(
+            f"{' / '.join(series.request.by_columns)} {', '.join(alone)} has no day2 female, so "
+            "its S is from day 1 alone, where others average two days. If day 2 was looked for, "
+            "that S is twice what their rule gives. To use day 1 alone in all, make the code of "
+            "day 2 mean no (--code spawning:CODE=no)"
+        )
 
 
 def _egg_series(tables: Tables, request: Request) -> Analysis:

@@ -15,7 +15,7 @@ _BY_CHANCE = 0.002
 _FAR = 1.25
 
 
-def _difference(*sides: tuple[ArrayLike, ArrayLike]) -> float:
+def _difference(*sides: tuple[ArrayLike, ArrayLike], least_variance: float = 1e-24) -> float:
     """The first of two means less the second, in standard errors; or 0 if chance could explain it.
 
     Each side is the trawls' totals and their numbers of fish, as in equations 6 and 7.
@@ -27,7 +27,7 @@ def _difference(*sides: tuple[ArrayLike, ArrayLike]) -> float:
     df = min(x.sum() ** 2 / (x**2).sum() for x in (fish, other_fish)) - 1
     if df < 0.5:
         return 0.0
-    errors = (mean - other) / max(np.sqrt(moves @ moves * (df + 1) / df), 1e-12)
+    errors = (mean - other) / np.sqrt(max(moves @ moves * (df + 1) / df, least_variance))
     return float(errors) if 2 * stats.t.sf(abs(errors), df) < _BY_CHANCE else 0.0
 
 
@@ -45,7 +45,7 @@ def about_follicles(day1: ArrayLike, day2: ArrayLike, read: ArrayLike | None = N
             f"column spawning: {day1.sum()} females are day1 and {day2.sum()} are day2, which "
             f"differ {_by(errors)}. S is the mean of the two days. That is right if the readers "
             f"only confused them with each other, and too low if some of {fewer} were missed"
-            + ". If day2 was not read in full, change it to no (--code spawning:day2=no)"
+            + ". If day2 was not read in full, make its code mean no (--code spawning:CODE=no)"
             * (errors > 0)
         )
 
@@ -71,19 +71,27 @@ def about_unread(females: pd.DataFrame, is_read: pd.Series) -> None:
     for trait, values in traits.items():
         groups = [values.where(side).groupby(females.trawl) for side in (is_read, ~is_read)]
         sides = [(x.sum(), x.count()) for x in groups]
-        if min(fish.sum() for _, fish in sides) < 10 or not _difference(*sides):
+        if (sizes := np.array([fish.sum() for _, fish in sides])).min() < 10:
+            continue
+        # A small group may have no hydrated female by chance, and then shows no error of its own.
+        if not _difference(*sides, least_variance=values.var() * np.sum(1 / sizes) + 1e-24):
             continue
         read, rest = (totals.sum() / fish.sum() for totals, fish in sides)
         if trait == "are hydrated":
             unlike.append(f"{read:.0%} of them are hydrated, against {rest:.0%}")
         elif abs(read / rest - 1) > 0.05:
             unlike.append(f"they weigh {number(read)} g, against {number(rest)}")
+    advice = (
+        "Work it out for each kind of female apart, and weight each by its share of all the "
+        "mature females"
+    )
+    if unlike and ((females.hydrated == "yes") == ~is_read).all():
+        advice = "If hydrated females were left blank because they are plainly day0, write that"
     if unlike:
         warn(
             f"column spawning: the {is_read.sum()} females whose ovaries were read are unlike the "
             f"{(~is_read).sum()} others: {'; '.join(unlike)}. S is that of females like those "
-            "read, and may be far from the stock's. Work it out for each kind of female apart, and "
-            "weight each by its share of all the mature females"
+            f"read, and may be far from the stock's. {advice}"
         )
 
 
@@ -94,11 +102,17 @@ def about_curve(
     low, high = fitted_g.min(), fitted_g.max()
     curve = f"its curve, fitted to {fitted_g.size} fish of {number(low)} to {number(high)} g,"
     trawls = np.sum(pd.Series(batch).groupby(trawl.to_numpy()).mean() < 0)
+    if batch[weight_g.argmax()] < batch[weight_g.argmin()]:
+        warn(
+            f"column batch_fecundity: {curve} gives heavier females smaller batches, so F cannot "
+            "be trusted. Check the batches. If they are too few, borrow weight and fecundity from "
+            "a larger sample (--summary), with this column removed"
+        )
     # One tiny female just past the line's end hardly moves F.
-    if np.mean(batch < 0) > 0.01 or trawls:
+    elif np.mean(batch < 0) > 0.01 or trawls:
         warn(
             f"column batch_fecundity: {curve} gives {np.sum(batch < 0)} of the {batch.size} "
-            f"females a negative batch{f', and {trawls} trawls a negative mean' * bool(trawls)}. "
+            f"females a negative batch{f', and {trawls} of the trawls too' * bool(trawls)}. "
             "That makes F too low. Check the batches, or fit a power of weight, which is never "
             "negative (--fecundity power)"
         )

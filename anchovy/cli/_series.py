@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from anchovy._tows.table import NO_EMPTY_TOW
-from anchovy.adults import _description
 from anchovy.analysis import Analysis
 from anchovy.checks._names import in_order
 from anchovy.cli._result import Result, posterior_rows, reading_lines, topic_lines, unused_lines
@@ -65,8 +64,7 @@ def _table(results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[st
         shared = posterior_rows(analysis.posterior, [])
         lines += [f"Posterior {name}: {_spelt(row)}" for name, row in shared.items()]
     for name, one in (analysis.each or {}).items():
-        if one.adults is not None:
-            lines += [f"{by} {name}: {sentence}" for sentence in _description.in_words(one.adults)]
+        lines += [f"{by} {name}: {sentence}" for sentence in one.adults_in_words]
     for name, cause in analysis.failed.items():
         lacks = "biomass" if name in results else "result" if series is None else "fit"
         lines.append(f"{by} {name} has no {lacks}: {cause}")

@@ -2,7 +2,7 @@
 
 import argparse
 
-from anchovy.adults._description import in_words, understood
+from anchovy.adults._description import understood
 from anchovy.analysis import Analysis
 from anchovy.cli import _config, _inputs, _options, _series
 from anchovy.cli._result import Result
@@ -46,7 +46,7 @@ def add_adults(result: Result, analysis: Analysis) -> None:
     fish = f"{samples.fish} fish from " if samples.fish else "the means of "
     result.remarks.append(f"Adults: {fish}{len(samples.trawls)} trawls.")
     result.details |= understood(samples)
-    result.remarks += in_words(samples)
+    result.remarks += analysis.adults_in_words
     if samples.fish and "spawning_fraction" in samples.factors:
         result.details["follicle_days"] = samples.follicle_days
 

@@ -40,7 +40,8 @@ def run(arguments: argparse.Namespace) -> str:
 
     if analysis.eggs is None:
         which = f"{' / '.join(arguments.by)} {analysis.survey}:\n" * bool(analysis.each)
-        return f"{which}{analysis.parameters}\n\nWrote {out}"
+        biomass = f"\nBiomass {spelt(analysis.headline.biomass_t)} t" * bool(analysis.biomass)
+        return f"{which}{analysis.parameters}{biomass}\n\nWrote {out}"
     headline = analysis.headline
     survey = f"{analysis.series.by} {analysis.survey}: " if analysis.series else ""
     lines = [

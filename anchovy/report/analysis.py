@@ -72,7 +72,7 @@ class SurveyAnalysis(Analysis):
         key = "Brackets hold 95% intervals. The headline is bold, and (!) marks a warning."
         width = 3 if self.biomass is None else 4
         empty = self.production.notes[:1] if self.production else ()
-        notes = [key, *empty, *self.unused, *self.warnings]
+        notes = [key, *empty, *self.adults_in_words, *self.unused, *self.warnings]
         return markdown_table(header[:width], [x[:width] for x in rows], notes)
 
 

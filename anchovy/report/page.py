@@ -15,7 +15,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import anchovy
-from anchovy.adults import _description
 from anchovy.adults.parameters import trawl_totals
 from anchovy.analysis import Analysis
 from anchovy.checks._names import in_order
@@ -119,9 +118,9 @@ def _of_adults(analysis: Analysis) -> dict[str, Any]:
     means = (totals / sizes.where(sizes > 0)).rename(columns=_ADULT_LABELS)
     return {
         "adult_labels": _ADULT_LABELS,
-        "adults_in_words": _description.in_words(adults),
+        "adults_in_words": analysis.adults_in_words,
         "daily_fecundity": analysis.parameters.daily_fecundity,
-        "trawls": fish.join(means),
+        "trawls": means.join(fish),
     }
 
 

@@ -118,6 +118,11 @@ def one_batch(fish):
 @pytest.mark.parametrize(
     ("change", "lost", "said"),
     [
+        (
+            lambda x: x.assign(weight_g=x.weight_g.where(x.sex == "female")),
+            "sex_ratio",
+            "no male was",
+        ),
         (one_batch, "fecundity", "found 1. F is left out"),
         (
             lambda x: x.assign(spawning=x.spawning.where(x.trawl == 3)),
@@ -151,8 +156,8 @@ def test_adults_alone_get_a_page_with_their_trawls(agency, name):
     output, errors = agency(f"report --adults {name} --out r.html", False)
     assert errors == "" and "Wrote r.html" in output
     means, rows = pd.read_csv("simulated_trawls.csv"), last_table(page())
-    assert [float(row[-4]) for row in rows] == pytest.approx(list(means.weight_g), rel=0.01)
-    assert [float(row[-1]) for row in rows] == pytest.approx(
+    assert [float(row[1]) for row in rows] == pytest.approx(list(means.weight_g), rel=0.01)
+    assert [float(row[4]) for row in rows] == pytest.approx(
         list(means.spawning_fraction), abs=0.001
     )
     x = agency(f"adults {name}")[0]
@@ -177,5 +182,29 @@ def test_the_real_mackerel_are_as_stored_and_draw_each_warning(records):
         stored = pd.read_csv(data_path("mackerel_adults", f"{name}.csv"), index_col=0)
         pd.testing.assert_frame_equal(table, stored, check_dtype=False, rtol=1e-4)
     found = doubts(fish, skip_incomplete=True)
-    for said in ("9 trawls a negative mean", "are day2", "are day0", "are unlike"):
+    for said in ("9 of the trawls too", "are day2", "are day0", "are unlike"):
         assert said in found
+
+
+def test_a_few_unread_ovaries_with_no_hydrated_female_are_chance(many):
+    few = many.query("hydrated == 'no' and sample == 'random'").sample(25, random_state=0).index
+    assert doubts(many.assign(spawning=many.spawning.mask(many.index.isin(few)))) == ""
+
+
+@pytest.mark.parametrize("curve", ["line", "power"])
+def test_a_falling_curve_is_not_sent_to_a_power(many, curve):
+    falling = many.batch_fecundity * (20 / many.ovary_free_weight_g) ** 2
+    found = doubts(many.assign(batch_fecundity=falling), fecundity=curve)
+    assert "heavier females smaller batches" in found and "--fecundity power" not in found
+
+
+def test_a_survey_that_counts_other_days_than_the_rest_is_named(agency, fish):
+    both = pd.concat([with_day2(fish, 0.14).assign(period=1), fish.assign(period=2)])
+    assert "period 2 has no day2 female" in agency("adults f.csv --by period", f=both)[1]
+    items, errors = agency("adults f.csv --by period --code spawning:day2=no")
+    assert errors == "" and items[0]["spawning_fraction"] == items[1]["spawning_fraction"]
+
+
+def test_a_result_says_that_day_0_was_adjusted_for(agency):
+    output, _ = agency("adults simulated_adults.csv --adjust-day0", False)
+    assert "Day 0 was first made as common" in output

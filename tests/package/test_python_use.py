@@ -69,7 +69,7 @@ def test_every_result_prints_in_a_screen(staged, development):
     series = anchovy.egg_series(staged.assign(year="20\n22"), "year", **ageing)
     parts = whole.eggs, whole.adults, whole.parameters, whole.production, whole.biomass
     for result in [whole, *parts, series, larvae, larvae.log_linear, development]:
-        assert len(str(result)) < 1200 and "|" not in str(result)
+        assert len(str(result)) < 1400 and "|" not in str(result)
     assert "469,000" in str(whole) and "70.5" in repr(series)
 
 

@@ -98,7 +98,7 @@ def test_a_report_refuses_what_the_other_commands_refuse(run, staged, tmp_path, 
     empty = staged.assign(**dict.fromkeys(staged.filter(like="stage_"), 0), year=2)
     pd.concat([staged.assign(year=1), empty]).to_csv("simulated_staged_eggs.csv", index=False)
     code, _, errors = run("report", *WHOLE.split(), "--by", "year", "--out", "x.html")
-    assert code == 2 and "the adults' survey is 2, which has no fit" in errors
+    assert code == 2 and "the adults' survey is 2, which has no result" in errors
 
 
 def test_a_bootstrap_report_has_the_bootstraps_error_in_its_budget(report, run_json):
