@@ -149,6 +149,7 @@ def calls(case, path):
 @pytest.mark.parametrize(
     "case", covering_every_pair(), ids=lambda x: "-".join(map(str, x.values()))
 )
+@pytest.mark.slow
 def test_a_combination(case, development, run, run_json, tmp_path):
     table, rows = simulated(case, development)
     table.to_csv(eggs := tmp_path / "eggs.csv", index=False)

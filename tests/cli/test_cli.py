@@ -10,6 +10,7 @@ SUMMARY, LARVAE = TEMPLATES / "summary_1982.csv", TEMPLATES / "larvae_1982.csv"
 SURVEY = ["biomass", "--eggs", EGGS, "--adults", ADULTS, "--area-km2", 24695]
 
 
+@pytest.mark.slow
 def test_reproduce(run, run_json):
     rows = run_json("reproduce", "--paper", "picquelle1983")
     assert {"paper", "item", "quantity", "printed", "computed", "verdict", "note"} <= rows[0].keys()
@@ -110,6 +111,7 @@ def test_a_fraction_above_1_is_refused(run, tmp_path):
     assert "percent.csv: sex_ratio must be a fraction" in run("biomass", "--summary", path)[2]
 
 
+@pytest.mark.slow
 def test_only_the_bayes_layer_imports_pymc():
     code = "import sys, anchovy.cli, anchovy.plotting; anchovy.papers.ledger.reproduce()\n"
     code += "print({'pymc', 'arviz'} & set(sys.modules))"

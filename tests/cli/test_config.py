@@ -100,6 +100,7 @@ def test_the_ices_adults(real):
     assert f"which were left out: {(raw.Wov >= raw.Wt).sum()}" in result["notes"][0]
 
 
+@pytest.mark.slow
 def test_the_mackerel_series(real):
     items, _ = real("eggs", "mackerel.toml", "dfo_mackerel_eggs/eggs_by_stage.csv")
     stored = load_table("mackerel", "fits").query("method == 'density'").set_index("survey").p0

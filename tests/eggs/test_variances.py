@@ -37,6 +37,7 @@ def nights(counts):
 
 @pytest.mark.parametrize("model", ["nls", "density", "mean", "negbin"])
 @pytest.mark.parametrize("strata", [1, 3, 150])
+@pytest.mark.slow
 def test_newtons_step_gives_the_full_jackknife(sea, development, model, strata, monkeypatch):
     tows = simulate_stages(sea, 300, 1).assign(stratum=1 + np.arange(300) % strata)
     samples = prepare_eggs(tows, development=development)

@@ -36,6 +36,7 @@ def test_only_classes_that_stray_alone_are_jagged(tilt_sd, class_sd, low, high):
     assert low < bay._jagged_ratio(counts, lengths) < high
 
 
+@pytest.mark.slow
 def test_the_stored_ratios_are_those_of_the_records(records):
     lengths, tows = (
         pd.read_csv(records(f"bay_anchovy_larvae/{x}.csv")) for x in ("lengths", "tows")

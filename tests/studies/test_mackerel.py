@@ -60,6 +60,7 @@ def test_the_stored_posteriors_passed_their_checks():
     assert rows.r_hat.max() <= 1.01 and rows.ess.min() >= 400 and rows.divergences.sum() == 0
 
 
+@pytest.mark.slow
 def test_every_survey_matches_statsmodels(stages):
     fits = stored("density")
     assert len(fits) == 49
@@ -79,6 +80,7 @@ def test_the_stored_summaries_come_from_the_tows(tows, name):
     np.testing.assert_allclose(fresh[expected.columns].astype(float), expected, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_stored_fits_and_halves_come_from_todays_code(tows):
     few = tows[tows.survey.isin(["1988 T1", "2004 T1"])]
     fresh = (
@@ -116,6 +118,7 @@ def test_another_studys_eggs_hatch_when_its_own_curve_says(name, hours):
     assert 24 * ends[0, -1] == pytest.approx(hours, abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_agencys_rule_gives_its_published_index(tows, records):
     first = stage_ages(merge_stages(tows, {5: 1}), results.other_curves()["Lockwood"])
     first = first[(first.stage == "1") & first.survey.str.endswith("T1")]
@@ -132,6 +135,7 @@ def test_the_agencys_rule_gives_its_published_index(tows, records):
     np.testing.assert_allclose(by_model, load_table("mackerel", "first_stage").iloc[:, 1:], 1e-4)
 
 
+@pytest.mark.slow
 def test_least_squares_is_refused_only_where_it_has_no_finite_optimum(tows):
     series = egg_series(merge_stages(tows, {5: 1}), "survey", "nls", development=results.worley())
     assert 0 < len(series.failed) < 10
@@ -146,6 +150,7 @@ def test_least_squares_is_refused_only_where_it_has_no_finite_optimum(tows):
 
 
 @pytest.mark.parametrize("model", ["nls", "quasipoisson", "negbin"])
+@pytest.mark.slow
 def test_mid_stage_ages_are_never_refused(stages, model):
     rows = stages[["survey", "station", "eggs"]].assign(
         age_days=(stages.min_age_days + stages.max_age_days) / 2,
@@ -154,6 +159,7 @@ def test_mid_stage_ages_are_never_refused(stages, model):
     assert len(egg_series(rows, "survey", model).fits) == 49
 
 
+@pytest.mark.slow
 def test_the_command_fits_the_series(tows, run_json, tmp_path):
     tows.to_csv(tmp_path / "tows.csv", index=False)
     development = TEMPLATES / "mackerel_development.csv"
