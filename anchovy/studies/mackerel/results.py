@@ -26,7 +26,7 @@ from anchovy.eggs._variances import by_formula
 from anchovy.errors import FitError
 from anchovy.papers import data_path
 from anchovy.readers import read_development
-from anchovy.space import distance_km
+from anchovy.space._neighbours import correlation_by_distance
 from anchovy.stats import Estimate, delta_product
 from anchovy.studies.mackerel._least_squares import best_curve
 
@@ -122,19 +122,11 @@ def describe(tows: pd.DataFrame) -> pd.DataFrame:
 
 def neighbours(tows: pd.DataFrame) -> pd.DataFrame:
     """Moran's I of eggs/m², and of its logarithm, for pairs of tows in each band of distance."""
-    results = []
-    for survey, rows in tows.groupby("survey"):
-        lon, lat, density = rows.lon.to_numpy(), rows.lat.to_numpy(), _density(rows).to_numpy()
-        band = np.digitize(distance_km(lon[:, None], lat[:, None], lon, lat), DISTANCE_EDGES_KM)
-        scores = [(x - x.mean()) / x.std() for x in (density, np.log1p(density))]
-        for index in range(1, len(DISTANCE_EDGES_KM)):
-            if (pairs := band == index).any():
-                moran = [np.outer(x, x)[pairs].mean() for x in scores]
-                results.append(
-                    (survey, *DISTANCE_EDGES_KM[index - 1 : index + 1], pairs.sum() // 2, *moran)
-                )
-    columns = ["survey", "from_km", "to_km", "pairs", "correlation", "log_correlation"]
-    return pd.DataFrame(results, columns=columns)
+    each = {
+        survey: correlation_by_distance(x.lon, x.lat, _density(x).to_numpy(), DISTANCE_EDGES_KM)
+        for survey, x in tows.groupby("survey")
+    }
+    return pd.concat(each, names=["survey", None]).reset_index(0).reset_index(drop=True)
 
 
 def classical_fits(tows: pd.DataFrame) -> pd.DataFrame:
