@@ -19,6 +19,7 @@ KEYWORDS = {
     "--adults-survey": "analyse_survey(adults_survey=)",
     "--area-km2": "area_m2=, in m²",
     "--bayes": "analyse_survey(bayes=)",
+    "--block": "block=, for a reader's FileOptions and again where the table is prepared",
     "--by": "analyse_survey(by=), for eggs",
     "--code": "FileOptions(codes=), for a file",
     "--column": "FileOptions(columns=), for a file",

@@ -1,7 +1,7 @@
-"""The mortality curve without each tow in turn, at a cost that grows in step with the tows.
+"""The mortality curve without each tow in turn, or without each block of tows.
 
 A tow that barely moves the curve needs only one step of Newton's method from the full fit. So every
-tow gets that step, and those that it moves most are then refitted in full.
+tow gets that step, and those that it moves most are then refitted in full. So is every block.
 """
 
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ import numpy as np
 
 from anchovy._decay.curves import BATCH_CELLS, DecayCurve
 from anchovy.checks import FloatArray
+from anchovy.stats import _blocks
 
 _REFITTED = 100
 _NUDGE = 1e-5
@@ -17,33 +18,54 @@ _NUDGE = 1e-5
 
 @dataclass(frozen=True)
 class LeftOut:
-    """For each ``tow``: its ``group``, and every group's ``p0`` and the ``z`` without it."""
+    """For each ``unit``: its ``group``, and every group's ``p0`` and the ``z`` without it.
 
-    tow: np.ndarray
+    A unit is a tow or a block. Groups that share a block count as one ``group``.
+    """
+
+    unit: np.ndarray
     group: np.ndarray
     p0: FloatArray
     z: FloatArray
 
 
-def left_out(curve: DecayCurve) -> LeftOut:
-    """The fits without each tow. One with no finite fit is NaN.
+def left_out(curve: DecayCurve, block: np.ndarray | None = None) -> LeftOut:
+    """The fits without each tow, or without each tow's ``block``. One with no finite fit is NaN.
 
-    The other n − 1 tows of its group count n / (n − 1) times, so that the group keeps its say in Z.
+    The tows that are left in a group count for as many as it had, so that it keeps its say in Z.
     """
+    tows, first, of_row = np.unique(curve.tow, return_index=True, return_inverse=True)
+    unit, group = tows if block is None else block[tows], curve.rows.group[first]
+    fits, refitted = _tows(curve) if block is None else _whole_blocks(curve, unit, group)
+    batch = max(1, BATCH_CELLS // curve.tow.size)
+    for chosen in np.split(refitted, range(batch, refitted.size, batch)):
+        if chosen.size:
+            times = _blocks.as_many(1.0 * (unit != fits.unit[chosen, None]), group)
+            weights = curve.weight * times.take(of_row, axis=1)
+            fits.p0[chosen], fits.z[chosen] = curve.refit(weights, np.full(chosen.size, curve.z))
+    return fits
+
+
+def _tows(curve: DecayCurve) -> tuple[LeftOut, np.ndarray]:
+    """One step without each tow, and the places of those that need a full refit."""
     fits = _one_step(curve, own_curvature=False)
-    level = fits.p0[np.arange(fits.tow.size), fits.group] / curve.p0[fits.group]
+    level = fits.p0[np.arange(fits.unit.size), fits.group] / curve.p0[fits.group]
     moved = np.abs(level - 1) + np.abs(fits.z - curve.z) * curve.rows.ages.middle.max()
     # In a stratum of a few tows every step is long, and for these two models it is then too rough.
     rough = np.sum(moved > 0.1) if curve.model in ("nls", "negbin") else 0
-    strongest = np.argsort(-np.nan_to_num(moved, nan=np.inf))[: max(_REFITTED, rough)]
-    batch, tows = max(1, BATCH_CELLS // curve.tow.size), np.bincount(fits.group)
-    for chosen in np.split(strongest, range(batch, strongest.size, batch)):
-        if chosen.size:
-            group = fits.group[chosen, None]
-            raised = np.where(curve.rows.group == group, tows[group] / (tows[group] - 1), 1)
-            weights = curve.weight * raised * (curve.tow != fits.tow[chosen, None])
-            fits.p0[chosen], fits.z[chosen] = curve.refit(weights, np.full(chosen.size, curve.z))
-    return fits
+    return fits, np.argsort(-np.nan_to_num(moved, nan=np.inf))[: max(_REFITTED, rough)]
+
+
+def _whole_blocks(
+    curve: DecayCurve, block: np.ndarray, group: np.ndarray
+) -> tuple[LeftOut, np.ndarray]:
+    """Room for the fit without each block. A group in one block, or with no eggs, has no error."""
+    blocks_in_group = np.bincount(np.unique([group, block], axis=1)[0])
+    use = (blocks_in_group[group] > 1) & (curve.p0[group] > 0)
+    unit, first = np.unique(block[use], return_index=True)
+    linked = _blocks.linked(block[use], group[use])[first] if unit.size else unit
+    empty = np.empty((unit.size, curve.p0.size)), np.empty(unit.size)
+    return LeftOut(unit, linked, *empty), np.arange(unit.size)
 
 
 def sandwich(curve: DecayCurve) -> FloatArray:

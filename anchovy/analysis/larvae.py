@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from anchovy import checks
+from anchovy._tows import blocks
 from anchovy.checks import _names, columns, part_doubts
 from anchovy.checks._series import each_survey
 from anchovy.errors import FitError, NothingToFit
@@ -30,6 +31,7 @@ class LarvalRequest:
     by: Sequence[str] = ()
     draws: int | None = None
     seed: int = 0
+    block: str | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ def analyse_larvae(
 ) -> LarvalAnalysis:
     """Bad input stops a series. A survey that has too few larvae is only listed."""
     growth = prepare_growth(growth)
+    if blocks.apart_from(request.by, request.block) and request.draws is not None:
+        checks.warn(blocks.NOT_IN_POSTERIOR)
     with checks.labelled(columns.file_of(larvae)):
         return _series(larvae, growth, request) if request.by else _one(larvae, growth, request)
 
@@ -75,7 +79,8 @@ def _series(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) 
 
 
 def _fitted(larvae: pd.DataFrame, growth: pd.DataFrame, request: LarvalRequest) -> LarvalMortality:
-    return fit_tows(larvae, growth, request.length_cv, request.variance, request.skip_incomplete)
+    options = request.length_cv, request.variance, request.skip_incomplete, request.block
+    return fit_tows(larvae, growth, *options)
 
 
 def _sampled(fit: LarvalMortality, request: LarvalRequest) -> "Posterior":

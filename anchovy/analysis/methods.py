@@ -7,6 +7,7 @@ import numpy as np
 from tqdm import tqdm
 
 from anchovy._progress import show_progress
+from anchovy._tows import blocks
 from anchovy.adults import AdultSamples
 from anchovy.checks import collected
 from anchovy.eggs import (
@@ -80,8 +81,14 @@ class Survey:
             object.__setattr__(self, "fit", FitOptions(**self.fit))
 
 
-def name_of(choice: Choice) -> str:
-    return f"{_MODELS[choice[0]]}, {_VARIANCES[choice[1]]}"
+def name_of(choice: Choice, eggs: EggSamples | None = None) -> str:
+    block = blocks.column_of(eggs.blocks) if eggs and choice[1] in blocks.VARIANCES else None
+    return f"{_MODELS[choice[0]]}, {_VARIANCES[choice[1]]}{blocks.by_block(block)}"
+
+
+def by_tow(survey: Survey) -> Survey:
+    """The survey without its blocks."""
+    return replace(survey, eggs=replace(survey.eggs, blocks=None))
 
 
 def requested(survey: Survey) -> Choice:
@@ -98,7 +105,8 @@ def classical(survey: Survey, factors: Factors | None, choices: list[Choice]) ->
         options = replace(survey.fit, model=model, variance=variance)
         if variance in ("jackknife", "bootstrap"):  # which have no use for equation 5
             options = replace(options, stratum_variance="textbook")
-        methods.append(attempt(survey, factors, options))
+        own = survey if variance in blocks.VARIANCES else by_tow(survey)
+        methods.append(attempt(own, factors, options))
     return methods
 
 
@@ -108,7 +116,8 @@ def attempt(survey: Survey, factors: Factors | None, options: FitOptions) -> Met
         try:
             method = estimate(survey, factors, options)
         except AnchovyError as error:
-            method = Method(name_of(requested(replace(survey, fit=options))), failure=str(error))
+            name = name_of(requested(replace(survey, fit=options)), survey.eggs)
+            method = Method(name, failure=str(error))
     return replace(method, warnings=tuple(messages))
 
 
@@ -117,14 +126,14 @@ def estimate(survey: Survey, factors: Factors | None, options: FitOptions) -> Me
     # One stream of random numbers serves the stations and then the trawls.
     rng = np.random.default_rng(options.seed)
     fit = egg_production(survey.eggs, **vars(replace(options, seed=rng)))
-    return _carried(name_of((fit.model, fit.variance)), fit, survey, factors, rng)
+    return _carried(name_of((fit.model, fit.variance), survey.eggs), fit, survey, factors, rng)
 
 
 def from_series(
     survey: Survey, factors: Factors | None, fit: EggProduction, *, pooled: bool
 ) -> Method:
     """As :func:`estimate`, for a survey that was fitted with its series."""
-    name = name_of((fit.model, fit.variance)) + ", pooled Z" * pooled
+    name = name_of((fit.model, fit.variance), survey.eggs) + ", pooled Z" * pooled
     # The series has used the seed's own stream for the stations.
     return _carried(name, fit, survey, factors, np.random.default_rng([survey.fit.seed, 1]))
 

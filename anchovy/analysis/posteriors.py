@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from anchovy import checks
+from anchovy._tows import blocks
 from anchovy.analysis.methods import Interval, Method
 from anchovy.analysis.request import Request
 from anchovy.analysis.result import Analysis
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 def with_posterior(result: Analysis, request: Request) -> Analysis:
     """The result with its posterior, which is also the last of its methods."""
+    if request.eggs.block and result.eggs is not None:
+        checks.warn(blocks.NOT_IN_POSTERIOR)
     try:
         result = _sampled(result, request)
     except AnchovyError as error:

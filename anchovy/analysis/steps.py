@@ -289,13 +289,20 @@ def _with_others(
     survey: Survey, factors: Factors | None, first: Method, choices: list[methods.Choice]
 ) -> list[Method]:
     """``first``, and the other ``choices``. Warns if the density fit and the mean part."""
-    others = [x for x in choices if methods.name_of(x) != first.name]
+    others = [x for x in choices if methods.name_of(x, survey.eggs) != first.name]
     tried = [first, *methods.classical(survey, factors, others)]
     fits = {method.name: method.fit for method in tried}
-    density, mean = (fits.get(methods.name_of(choice)) for choice in _DENSITY_AND_MEAN)
+    density, mean = (fits.get(methods.name_of(x, survey.eggs)) for x in _DENSITY_AND_MEAN)
     if density and mean:
         ratio = paired_ratio(density, mean)
         egg_doubts.about_mean_of_tows(ratio.value, *ratio.lognormal_interval(0.99))
+    if survey.eggs.blocks is not None:
+        # The same fit by tow shows what the blocks did. It follows the methods that take them.
+        choice: methods.Choice = (methods.requested(survey)[0], "jackknife")
+        (plain,) = methods.classical(methods.by_tow(survey), factors, [choice])
+        tried.insert(1, replace(plain, name=f"{plain.name} by tow"))
+        suffix = f" by {survey.eggs.blocks.name}"
+        tried.sort(key=lambda method: suffix not in method.name)
     return tried
 
 

@@ -60,7 +60,7 @@ def with_our_names(
         )
     if any(name in names and name not in table for name in table.index.names):
         table = table.reset_index()
-    if any(name in table for name in table.index.names):
+    if any(name in table and name in names for name in table.index.names):
         table = table.rename_axis([None] * table.index.nlevels)
     plain = {header: plain_name(str(header)) for header in table if header not in names}
     ours = {

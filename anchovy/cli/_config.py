@@ -22,7 +22,7 @@ _DATA = ("eggs", "tows", "adults", "larvae", "larvae-tows")
 _FILES_OF = {"eggs": ("eggs", "tows"), "adults": ("adults",), "larvae": ("larvae", "tows")}
 _PATHS = (*_DATA, "summary", "development", "growth", "boundary", "out")
 # The settings that the larvae may have apart from the eggs, as larvae-tows.
-_SHARED = ("tows", "species", "where", "variance", "column", "code", "by", "sheet")
+_SHARED = ("tows", "species", "where", "variance", "block", "column", "code", "by", "sheet")
 # An option that is typed, and the settings that cannot stand beside it.
 _RULES_OUT = {
     "pool-z": ["z", "z-se"],

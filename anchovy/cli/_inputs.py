@@ -41,14 +41,18 @@ class Files:
         self.arguments = arguments
         self.read: list[dict[str, Any]] = []
         self.choice = Choice(arguments.species, arguments.where)
-        self._by = getattr(arguments, "by", [])
+        self._by, block = getattr(arguments, "by", []), getattr(arguments, "block", None)
+        # The user's own columns, and the kinds of file that may have each.
+        own = {plain_name(name): {"eggs", "adults", "larvae"} for name in self._by}
+        if block and not any(x.knows(plain_name(block)) for x in layouts.values()):
+            own.setdefault(plain_name(block), {"eggs", "larvae"})
         self._columns: dict[str, dict[str, list[str]]] = {kind: {} for kind in layouts}
         for mapping in arguments.column:
             name, equals, header = (part.strip() for part in mapping.partition("="))
             if not equals:
                 raise InputError(f"--column takes NAME=HEADER, such as eggs=Count; got {mapping!r}")
-            if plain_name(name) in map(plain_name, self._by):
-                for kind in {"eggs", "adults", "larvae"} & layouts.keys():
+            if plain_name(name) in own:
+                for kind in own[plain_name(name)] & layouts.keys():
                     self._columns[kind].setdefault(plain_name(name), []).append(header)
                 continue
             if not (kind := next((x for x in layouts if layouts[x].knows(name)), "")):
@@ -63,8 +67,8 @@ class Files:
                 raise InputError(
                     f"--code takes NAME:YOURS=OURS, such as sex:2=female; got {translation!r}"
                 )
-            if plain_name(name) in map(plain_name, self._by):
-                name, kinds = plain_name(name), [*layouts]
+            if plain_name(name) in own:
+                name, kinds = plain_name(name), [*own[plain_name(name)]]
             else:
                 kinds = ["eggs" if name in _layouts.EGG_CODES else "adults"]
                 kinds += ["larvae"] * (name in _layouts.LARVA_CODES)
@@ -94,7 +98,9 @@ class Files:
         keep = [name for name in map(plain_name, self._by) if _layouts.EGGS.knows(name)]
         keep += ["lon", "lat"] if given.boundary else []
         keep += ["tow_hour"] if given.spawning_hour is not None else []
-        options = replace(self.options("eggs"), keep=keep, keep_if_present=self._by)
+        options = replace(
+            self.options("eggs"), keep=keep, keep_if_present=self._by, block=given.block
+        )
         rows = self.noted(chosen_eggs(given.eggs, given.tows, options, self.choice))
         if given.spawning_hour is not None and "age_days" in rows.attrs["read"]["columns_used"]:
             raise InputError(
@@ -120,6 +126,7 @@ class Files:
             stratum_areas_m2=_stratum_areas_m2(given.stratum_area),
             boundary=boundary,
             development_cv=given.development_cv,
+            block=given.block,
         )
 
     def adults(self) -> pd.DataFrame:
@@ -135,7 +142,7 @@ class Files:
     def larvae(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The measured larvae, and their growth table."""
         given = self.arguments
-        options = replace(self.options("larvae"), keep_if_present=self._by)
+        options = replace(self.options("larvae"), keep_if_present=self._by, block=given.block)
         beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
         with self.choice:
             larvae = self.noted(chosen_larvae(given.larvae, given.tows, options, self.choice))

@@ -12,7 +12,10 @@ from anchovy.larvae import ParetoMethod
 from anchovy.larvae.mortality import LarvalVariance
 
 #: The options of ``larvae`` that are only for measured larvae.
-NEED_GROWTH = ("length_cv", "variance", "by", "code", "skip_incomplete", "tows", "species", "where")
+NEED_GROWTH = (
+    *("length_cv", "variance", "block", "by", "code", "skip_incomplete"),
+    *("tows", "species", "where"),
+)
 
 
 def positive_number(text: str) -> float:
@@ -77,6 +80,16 @@ def add_tows_option(add: Callable[..., Any]) -> None:
         metavar="FILE",
         help="a row for each station, with its effort; the other file then needs only the catches, "
         "and a tow with none is a zero",
+    )
+
+
+def add_block_option(add: Callable[..., Any]) -> None:
+    add(
+        "--block",
+        type=lambda column: column.strip() or None,
+        metavar="COLUMN",
+        help="find the error from the whole blocks that this column names, such as lines, in place "
+        "of single tows",
     )
 
 
@@ -167,6 +180,7 @@ def add_egg_options(parser: argparse.ArgumentParser) -> None:
         help="default: model for the paper's layout and fit, and jackknife, which leaves out each "
         "tow in turn, for all else",
     )
+    add_block_option(add)
     add(
         "--stratum-variance",
         choices=get_args(StratumVariance),
@@ -194,6 +208,7 @@ def add_larva_options(parser: argparse.ArgumentParser) -> None:
         choices=get_args(LarvalVariance),
         help="default: jackknife, which leaves out each tow in turn",
     )
+    add_block_option(add)
 
     add = parser.add_argument_group("a table of production at age").add_argument
     add(

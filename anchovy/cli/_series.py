@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from anchovy._tows.blocks import by_block
 from anchovy._tows.table import NO_EMPTY_TOW
 from anchovy.analysis import Analysis
 from anchovy.checks._names import in_order
@@ -56,8 +57,9 @@ def _table(results: Mapping[Any, Result], analysis: Analysis, shown: Sequence[st
     if (series := analysis.series) is not None:
         fits, pooled = series.fits.values(), ", one Z for all" * analysis.request.pool_z
         variances = " or ".join(dict.fromkeys(fit.variance for fit in fits))
+        block = by_block(analysis.request.eggs.block)
         lines.append(
-            f"Eggs: {next(iter(fits)).model} fit, {variances} variance{pooled}. "
+            f"Eggs: {next(iter(fits)).model} fit, {variances} variance{block}{pooled}. "
             "p0 is in eggs/m²/day, and z is per day."
         )
     if analysis.posterior is not None:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from anchovy._tows.blocks import by_block
 from anchovy.analysis import Analysis
 from anchovy.cli import _config, _inputs, _options, _series
 from anchovy.cli._result import Result, topic_lines
@@ -45,16 +46,21 @@ def egg_result(analysis: Analysis) -> Result:
     assert samples is not None and fit is not None
     stations, rows = samples.in_stratum1.size, samples.eggs.size
     tows = f"{stations} tows, of which {samples.tows_empty} were empty"
+    method = f"{fit.model} fit, {fit.variance} variance{by_block(fit.block)}"
     result = Result(
         {"p0": fit.p0, "z": fit.z},
         {"model": fit.model, "variance": fit.variance, "stations": stations, "rows_fitted": rows},
-        [f"Eggs: {fit.model} fit, {fit.variance} variance; {rows} rows, {tows}."],
+        [f"Eggs: {method}; {rows} rows, {tows}."],
         list(samples.notes),
         analysis.posterior,
     )
     result.details["understood"] = seen = understood([samples], area_m2)
     result.understood = topic_lines(in_words(seen), "The eggs, as understood")
     _add_intervals(result, fit)
+    if fit.block:
+        result.details |= {"block": fit.block, "p0_df": fit.p0.df, "z_df": fit.z.df}
+    if fit.block and fit.p0.df:
+        result.remarks.append(f"The interval of p0 has {number(fit.p0.df, 2)} degrees of freedom.")
     if area_m2:
         result.estimates["total_eggs_per_day"] = fit.p0.scaled(area_m2)
     if samples.area_fraction < 1 - 1e-9:

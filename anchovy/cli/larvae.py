@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import readers
+from anchovy._tows import blocks
 from anchovy.analysis.larvae import (
     LarvalAnalysis,
     LarvalRequest,
@@ -67,7 +68,7 @@ def _from_tows(given: argparse.Namespace) -> str:
     variance: LarvalVariance = given.variance or "jackknife"
     draws = given.draws if given.bayes else None
     request = LarvalRequest(
-        given.length_cv, variance, given.skip_incomplete, given.by, draws, given.seed
+        given.length_cv, variance, given.skip_incomplete, given.by, draws, given.seed, given.block
     )
     analysis = analyse_larvae(larvae, growth, request)
     results = {name: _result(analysis, name) for name in analysis.fits}
@@ -115,6 +116,9 @@ def _result(analysis: LarvalAnalysis, name: Any) -> Result:
         "understood": seen,
         "classes": fit.classes.to_dict("records"),
     }
+    if fit.block:
+        details |= {"block": fit.block, "p_h_df": fit.p_h.df, "beta_df": fit.beta.df}
+        remarks.insert(2, f"That of beta has {number(fit.beta.df or 0, 2)} degrees of freedom.")
     classes = fit.classes.to_string(index=False, float_format=number).splitlines()
     return Result(
         estimates,
@@ -128,28 +132,36 @@ def _result(analysis: LarvalAnalysis, name: Any) -> Result:
 
 
 def _method(fit: LarvalMortality) -> str:
-    return f"density fit, {fit.variance} variance"
+    return f"density fit, {fit.variance} variance{blocks.by_block(fit.block)}"
 
 
 def _understood(fits: Sequence[LarvalMortality]) -> dict[str, Any]:
     tows = pd.concat(fit.tows for fit in fits)
-    return {
-        "tows_fitted": len(tows),
-        "tows_with_larvae": int((tows.larvae_m2 > 0).sum()),
-        "tows_empty": sum(fit.tows_empty for fit in fits),
-        "tows_left_out": sum(fit.tows_left_out for fit in fits),
-        "hatch_age_days": fits[0].hatch_age_days,
-        "length_cv": fits[0].length_cv,
-    } | {name: np.quantile(tows[name], [0, 0.5, 1]).tolist() for name in _RANGES}
+    return (
+        {
+            "tows_fitted": len(tows),
+            "tows_with_larvae": int((tows.larvae_m2 > 0).sum()),
+            "tows_empty": sum(fit.tows_empty for fit in fits),
+            "tows_left_out": sum(fit.tows_left_out for fit in fits),
+            "hatch_age_days": fits[0].hatch_age_days,
+            "length_cv": fits[0].length_cv,
+        }
+        | blocks.understood([fit._catches.blocks for fit in fits])
+        | {name: np.quantile(tows[name], [0, 0.5, 1]).tolist() for name in _RANGES}
+    )
 
 
 def _in_words(seen: dict[str, Any]) -> dict[str, str]:
     tows = "{tows_fitted} fitted, of which {tows_with_larvae} have larvae; {tows_left_out} left out"
-    return {
-        "tows": tows.format(**seen),
-        "hatching": f"{seen['hatch_age_days']:g} days after fertilisation",
-        "scatter of length at age": f"a CV of {cv:g}" if (cv := seen["length_cv"]) else "none",
-    } | {topic: spread(seen[name], unit) for name, (topic, unit) in _RANGES.items()}
+    return (
+        {
+            "tows": tows.format(**seen),
+            "hatching": f"{seen['hatch_age_days']:g} days after fertilisation",
+            "scatter of length at age": f"a CV of {cv:g}" if (cv := seen["length_cv"]) else "none",
+        }
+        | blocks.in_words(seen)
+        | {topic: spread(seen[name], unit) for name, (topic, unit) in _RANGES.items()}
+    )
 
 
 def _from_production(given: argparse.Namespace) -> str:

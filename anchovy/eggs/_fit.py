@@ -7,11 +7,12 @@ import numpy as np
 
 from anchovy._decay.curves import BATCH_CELLS, DecayCurve
 from anchovy._decay.equations import Ages, Rows
+from anchovy._tows import blocks
 from anchovy.checks import FloatArray
 from anchovy.eggs.result import EggModel
 from anchovy.eggs.samples import EggSamples
 from anchovy.errors import FitError, InputError
-from anchovy.stats import Estimate, resampling
+from anchovy.stats import Estimate, _blocks, resampling
 from anchovy.stats._shape import fit_shape
 
 # Least squares can have several optima. These starts, per day, look for one when the first fails.
@@ -31,12 +32,20 @@ class Curve(DecayCurve):
     model: EggModel
     surveys: Sequence[EggSamples] = field(kw_only=True)
 
-    def tow_name(self, tow: int) -> str:
-        names = [
-            range(x.in_stratum1.size) if x.station_name is None else x.station_name
-            for x in self.surveys
-        ]
-        return str([name for survey in names for name in survey][tow])
+    @property
+    def block(self) -> np.ndarray | None:
+        """Each tow's block, as the number of that block's first tow. No two surveys share one."""
+        each = places(self.surveys)
+        own = [tows[blocks.numbered(x.blocks)] for x, _, tows in each if x.blocks is not None]
+        return np.concatenate(own) if own else None
+
+    def unit_name(self, tow: int) -> str:
+        """The name of a tow, or of its block."""
+        samples, _, tows = next(place for place in places(self.surveys) if tow <= place[2][-1])
+        if samples.blocks is not None:
+            return f"{samples.blocks.name} {samples.blocks[tow - tows[0]]}"
+        names = tows - tows[0] if samples.station_name is None else samples.station_name
+        return f"tow {names[tow - tows[0]]}"
 
 
 def places(surveys: Sequence[EggSamples]) -> Iterator[tuple[EggSamples, np.ndarray, np.ndarray]]:
@@ -171,7 +180,8 @@ def resamples(
         p0, z = curve.refit(times.take(curve.tow, axis=1) * curve.weight, start)
         results.append(np.column_stack([shares, p0, z]))
     draws = np.concatenate(results)
-    numbers = np.flatnonzero(resampling.successful(draws, "stations"))
+    units = "stations" if curve.block is None else "blocks"
+    numbers = np.flatnonzero(resampling.successful(draws, units))
     shares, p0 = np.hsplit(draws[numbers, :-1], 2)
     return numbers, shares, p0, draws[numbers, -1]
 
@@ -181,6 +191,8 @@ def _draw_stations(
 ) -> tuple[FloatArray, FloatArray]:
     """How often each station is drawn, and the positive strata's shares of the area."""
     stratum = samples.stratum
+    if samples.blocks is not None:
+        return _draw_blocks(samples, blocks.numbered(samples.blocks), replicates, rng)
     if samples.stratum_shares is None and len(samples.stratum_names) == 1:
         # The edge of stratum 0 was found by the survey, so its share varies too.
         times = resampling.multiplicities(rng, replicates, stratum.size)
@@ -193,3 +205,22 @@ def _draw_stations(
             drawn = rng.multinomial(tows - 1, np.full(tows, 1 / tows), replicates)
             times[:, inside] = drawn * tows / (tows - 1)
     return times, np.tile(samples.shares, (replicates, 1))
+
+
+def _draw_blocks(
+    samples: EggSamples, block: np.ndarray, replicates: int, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """As :func:`_draw_stations`: n − 1 of the n blocks, in each set of strata that they link."""
+    use, stratum = samples.in_stratum1 | samples.edge_was_found, samples.stratum.clip(0)
+    block, linked = block[use], _blocks.linked(block[use], stratum[use])
+    times = np.ones((replicates, use.size))
+    for each in np.unique(linked):
+        units, of_tow = np.unique(block[linked == each], return_inverse=True)
+        drawn = rng.multinomial(units.size - 1, np.full(units.size, 1 / units.size), replicates)
+        times[:, np.flatnonzero(use)[linked == each]] = drawn[:, of_tow]
+    shares = np.tile(samples.shares, (replicates, 1))
+    if samples.edge_was_found:
+        area = times * samples.station_weight
+        inside = area @ samples.in_stratum1.astype(float)
+        shares[:, 0] = np.where(inside > 0, inside, np.nan) / area.sum(axis=1)
+    return _blocks.as_many(times, samples.stratum + 1), shares

@@ -25,6 +25,7 @@ class EggOptions:
     stratum_areas_m2: Mapping[Any, float] | None = None
     boundary: Any = None
     development_cv: float = 0.0
+    block: str | None = None
 
     def checked(self) -> "EggOptions":
         """With the window in days, and the development table prepared."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
-from anchovy._tows import areas, doubts, effort
+from anchovy._tows import areas, blocks, doubts, effort
 from anchovy._tows.table import NO_EMPTY_TOW, first_rows
 from anchovy.checks import _names, columns, egg_doubts, setting_doubts
 from anchovy.eggs import ageing, description, incomplete, tows
@@ -18,6 +18,7 @@ from anchovy.eggs._parts import whole_tows
 from anchovy.eggs.development import Development
 from anchovy.eggs.samples import EggSamples
 from anchovy.errors import InputError, NothingToFit
+from anchovy.stats import _blocks
 
 _AGED_NIGHTS = ("age_days", "day_class")
 
@@ -35,6 +36,7 @@ def prepare_eggs(
     stratum_areas_m2: Mapping[Any, float] | None = None,
     boundary: Any = None,
     development_cv: float = 0.0,
+    block: str | None = None,
 ) -> EggSamples:
     """Check a table of egg counts, age them if they are staged, and pick the rows to fit.
 
@@ -86,6 +88,10 @@ def prepare_eggs(
         The relative error of the development table's time scale, such as 0.1. Every fit is then
         repeated with all the table's ages times exp(± this value), and its error includes
         the root mean square of the two changes.
+    block
+        The column that names each tow's block, such as its line. The jackknife and the bootstrap
+        then take whole blocks in place of tows. A block may cross strata. To read such a column
+        from a file, give ``FileOptions(block=)`` too.
     """
     options = EggOptions(
         min_age_days,
@@ -97,6 +103,7 @@ def prepare_eggs(
         stratum_areas_m2,
         boundary,
         development_cv,
+        block,
     )
     return one_survey(eggs, options)
 
@@ -122,6 +129,7 @@ def warn_of_extrapolation(surveys: list[EggSamples], options: EggOptions) -> Non
 def checked_samples(eggs: pd.DataFrame, options: EggOptions) -> EggSamples:
     """:func:`prepare_eggs`, less the warning that a series gives only once."""
     by_the_clock, skipped = options.spawning_hour is not None, 0
+    eggs = blocks.marked(eggs, options.block, tows.COLUMNS, tows.WIDE)
     every_tow = eggs = incomplete.with_stratum0_filled(tows.as_tows(eggs))
     if options.skip_incomplete:
         eggs, skipped = incomplete.without_incomplete(eggs, by_the_clock)
@@ -149,10 +157,26 @@ def checked_samples(eggs: pd.DataFrame, options: EggOptions) -> EggSamples:
         tows_skipped=skipped,
         notes=in_parts + (NO_EMPTY_TOW,) * bool(table.eggs_m2.all()),
         area_m2=_own_area_m2(every_tow, survey),
-        unused=_names.unused_texts(eggs, ours),
+        unused=_names.unused_texts(eggs, [*ours, blocks.BLOCK]),
+        blocks=blocks.of_tows(eggs, incomplete.tow_numbers(eggs), options.block),
     )
     samples = _in_window(survey, rows, ages[0], options)
+    _require_blocks(samples)
     return _with_other_timings(samples, survey, timed, options)
+
+
+def _require_blocks(samples: EggSamples) -> None:
+    if samples.blocks is None:
+        return
+    tow = np.unique(samples.station)
+    block, stratum = samples.blocks[tow], samples.stratum[tow]
+    df = _blocks.degrees_of_freedom(blocks.numbered(block), stratum)
+    blocks.require_enough(block, np.bincount(samples.station, samples.eggs)[tow] > 0, df, "eggs")
+    for index in np.flatnonzero(block.groupby(stratum).nunique() == 1):
+        checks.warn(
+            f"column stratum: {samples.stratum_names[index]} lies in one block, which cannot show "
+            "its own error, so the variance is too small. Merge it with a neighbour"
+        )
 
 
 def _own_area_m2(eggs: pd.DataFrame, survey: EggSamples) -> float | None:

@@ -41,23 +41,31 @@ def by_formula(
 
 
 def by_jackknife(curve: Curve) -> list[EggProduction]:
-    """Leave out each tow in turn. The strata keep their areas, unless the survey found its edge."""
-    fits = leave_out.left_out(curve)
-    if not fits.tow.size:
-        raise FitError("a jackknife needs a stratum with eggs that has 2 tows or more")
+    """Leave out each tow or block. Strata keep their areas, unless the survey found its edge."""
+    block = curve.block
+    fits = leave_out.left_out(curve, block)
+    if not fits.unit.size:
+        units = "tows" if block is None else "blocks"
+        raise FitError(f"a jackknife needs a stratum with eggs that has 2 {units} or more")
     if not (fitted := np.isfinite(fits.p0.sum(axis=1) + fits.z)).all():
-        name = curve.tow_name(fits.tow[np.argmin(fitted)])
-        raise FitError(f"without tow {name} the curve has no fit, so the jackknife has no answer")
+        name = curve.unit_name(fits.unit[np.argmin(fitted)])
+        raise FitError(f"without {name} the curve has no fit, so the jackknife has no answer")
     from_z = curve.moved_by_z()
 
     def production(own: np.ndarray, shares: FloatArray, refits: pd.DataFrame) -> Estimate:
         left_out, stratum = refits.p0.to_numpy(), refits.stratum.to_numpy()
         estimate = jackknife(curve.p0[own] @ shares, left_out, stratum, log=True)
+        if block is not None and estimate.df:
+            # Other strata's or surveys' blocks move this P₀ only through Z.
+            its = refits.stratum[
+                refits.index.isin(block[curve.tow[np.isin(curve.rows.group, own)]])
+            ]
+            estimate = replace(estimate, df=min(estimate.df, max(len(its) - its.nunique(), 1)))
         return estimate.widened((from_z[own] @ shares) ** 2)
 
     def without(own: np.ndarray, shares: FloatArray) -> pd.DataFrame:
         columns = {"p0": fits.p0[:, own] @ shares, "z": fits.z, "stratum": fits.group}
-        return pd.DataFrame(columns, fits.tow)
+        return pd.DataFrame(columns, fits.unit)
 
     z = curve.given_z or jackknife(curve.z, fits.z, fits.group, log=False)
     results = []
@@ -66,7 +74,9 @@ def by_jackknife(curve: Curve) -> list[EggProduction]:
         p0 = production(own, samples.shares, refits)
         inside = p0.scaled(1 / samples.area_fraction)
         if samples.edge_was_found:
-            refits = _with_moving_edge(refits, samples, tows, curve, own[0])
+            refits = _with_moving_edge(
+                refits, samples, tows if block is None else block[tows], curve, own[0]
+            )
             p0 = production(own, samples.shares, refits)
         if curve.given_z is None:
             moves = p0.value * np.log(refits.p0) if refits.p0.all() else refits.p0
@@ -88,19 +98,21 @@ def by_jackknife(curve: Curve) -> list[EggProduction]:
 
 
 def _with_moving_edge(
-    refits: pd.DataFrame, samples: EggSamples, tows: np.ndarray, curve: Curve, group: int
+    refits: pd.DataFrame, samples: EggSamples, unit: np.ndarray, curve: Curve, group: int
 ) -> pd.DataFrame:
-    """Leave out the tows of stratum 0 as well, and let each tow take its area with it."""
-    weight, share = samples.station_weight, samples.area_fraction
-    unmoved = {"p0": share * curve.p0[group], "z": curve.z, "stratum": group}
-    refits = pd.concat([refits, pd.DataFrame(unmoved, np.setdiff1d(tows, refits.index))])
-    share_without = (share * weight.sum() - weight * samples.in_stratum1) / (weight.sum() - weight)
-    refits.loc[tows, "p0"] *= share_without / share
+    """Leave out the units of stratum 0 as well, and let each unit take its area with it."""
+    units, of_tow = np.unique(unit, return_inverse=True)
+    area, share = np.bincount(of_tow, samples.station_weight), samples.area_fraction
+    inside = np.bincount(of_tow, samples.station_weight * samples.in_stratum1)
+    stratum = next(iter(refits.stratum[refits.index.isin(units)]), group)
+    unmoved = {"p0": share * curve.p0[group], "z": curve.z, "stratum": stratum}
+    refits = pd.concat([refits, pd.DataFrame(unmoved, np.setdiff1d(units, refits.index))])
+    refits.loc[units, "p0"] *= (inside.sum() - inside) / (area.sum() - area) / share
     return refits
 
 
 def by_bootstrap(curve: Curve, replicates: int, rng: np.random.Generator) -> list[EggProduction]:
-    """Resample the stations."""
+    """Resample the stations, or their blocks."""
     numbers, shares, drawn_p0, drawn_z = _fit.resamples(curve, replicates, rng)
     results = []
     for samples, own, _ in places(curve.surveys):

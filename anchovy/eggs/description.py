@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from anchovy._tows import blocks
 from anchovy._tows.table import tow_table
 from anchovy.checks import tables
 from anchovy.eggs import tows
@@ -55,17 +56,21 @@ def understood(surveys: Sequence["EggSamples"], area_m2: float | None) -> dict[s
     values["age_days"] = np.concatenate([x.age_days for x in surveys])
     used = sum(np.unique(x.station).size for x in surveys)
     inside = sum(int(x.in_stratum1.sum()) for x in surveys)
-    return {
-        "tows_fitted": used,
-        "tows_in_stratum0": sum(x.in_stratum1.size for x in surveys) - inside,
-        "tows_left_out": inside - used + sum(x.tows_skipped for x in surveys),
-        "tows_empty": sum(x.tows_empty for x in surveys),
-        "area_km2": area_m2 and area_m2 / M2_PER_KM2,
-        "weight_ratio": max(x.station_weight.max() / x.station_weight.min() for x in surveys),
-        "stages": list(surveys[0].stages),
-        "spawning": "nightly" if surveys[0].nightly else "all day",
-        "spawning_hour": surveys[0].spawning_hour,
-    } | {name: np.quantile(x, [0, 0.5, 1]).tolist() for name, x in values.items()}
+    return (
+        {
+            "tows_fitted": used,
+            "tows_in_stratum0": sum(x.in_stratum1.size for x in surveys) - inside,
+            "tows_left_out": inside - used + sum(x.tows_skipped for x in surveys),
+            "tows_empty": sum(x.tows_empty for x in surveys),
+            "area_km2": area_m2 and area_m2 / M2_PER_KM2,
+            "weight_ratio": max(x.station_weight.max() / x.station_weight.min() for x in surveys),
+            "stages": list(surveys[0].stages),
+            "spawning": "nightly" if surveys[0].nightly else "all day",
+            "spawning_hour": surveys[0].spawning_hour,
+        }
+        | blocks.understood([x.blocks for x in surveys])
+        | {name: np.quantile(x, [0, 0.5, 1]).tolist() for name, x in values.items()}
+    )
 
 
 def in_words(figures: dict[str, Any]) -> dict[str, str]:
@@ -83,6 +88,7 @@ def in_words(figures: dict[str, Any]) -> dict[str, str]:
         "spawning": figures["spawning"]
         + ("" if hour is None else f", at {int(hour)}:{round(hour % 1 * 60):02}"),
     }
+    topics |= blocks.in_words(figures)
     for name, (topic, unit) in _RANGES.items():
         if name in figures:
             topics[topic] = spread(figures[name], unit)

@@ -45,7 +45,7 @@ def without_incomplete(eggs: pd.DataFrame, by_the_clock: bool) -> tuple[pd.DataF
     counts = eggs.filter([tows.layout(eggs)[1][0], *tows.wide_columns(eggs)])
     counted = counts.apply(pd.to_numeric, errors="coerce").sum(axis=1, min_count=1)
     lacking = incomplete(eggs, by_the_clock)
-    return complete_tows(eggs, _tow_numbers(eggs), lacking, counted, "eggs", NEEDS)
+    return complete_tows(eggs, tow_numbers(eggs), lacking, counted, "eggs", NEEDS)
 
 
 def with_whole_areas(
@@ -56,7 +56,7 @@ def with_whole_areas(
     boundary: Any,
 ) -> FloatArray:
     """The kept tows' weights, raised to give each stratum its area among all of ``eggs``."""
-    tow = _tow_numbers(eggs)
+    tow = tow_numbers(eggs)
     every_stratum, every_name = areas.station_strata(eggs, tow)
     label = np.array(["0", *every_name])[every_stratum + 1]
     whole = pd.Series(areas.tow_weights(eggs, tow, boundary)).groupby(label).sum()
@@ -66,5 +66,6 @@ def with_whole_areas(
     return weight * (kept.map(whole) / pd.Series(weight).groupby(kept).transform("sum")).to_numpy()
 
 
-def _tow_numbers(eggs: pd.DataFrame) -> np.ndarray:
+def tow_numbers(eggs: pd.DataFrame) -> np.ndarray:
+    """The tow of each row."""
     return np.arange(len(eggs)) if tows.is_wide(eggs) else columns.groups(eggs, "station")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import names_its_keywords
+from anchovy._tows import blocks
 from anchovy._tows.table import about_empty
 from anchovy.checks import egg_doubts
 from anchovy.eggs import _fit, _variances
@@ -77,7 +78,8 @@ def egg_production(
         ``"model"`` treats all rows as independent, as the paper does. ``"cluster"`` is a sandwich
         estimate that lets the rows of a station be correlated. ``"jackknife"`` refits without each
         tow, within its stratum, and gives the interval P₀ exp(±t s). ``"bootstrap"`` is the
-        variance of :func:`bootstrap_eggs`.
+        variance of :func:`bootstrap_eggs`. If the samples have blocks, those two take whole blocks,
+        the jackknife is the default, and the others are refused.
     z_per_day
         A mortality rate to use in place of a fitted one. Its variance is carried into P₀.
     stratum_variance
@@ -106,8 +108,8 @@ def bootstrap_eggs(
     With one stratum of eggs, its stations and those of stratum 0 are drawn together, so that its
     share of the area varies too. With several, or where the areas were given, the shares are fixed
     and n − 1 stations are drawn from each stratum's n. The negative binomial's k stays at its
-    estimate from all the data. The index is the replicate's number, and has a gap where a resample
-    had no fit. Arguments are as in :func:`egg_production`.
+    estimate from all the data. Of n blocks, n − 1 are drawn. The index is the replicate's number,
+    and has a gap where a resample had no fit. Arguments are as in :func:`egg_production`.
     """
     surveys, rng = [as_samples(samples)], np.random.default_rng(seed)
     curve = _fit.fit_curve(surveys, method(surveys, model, None)[0], _supplied(z_per_day))
@@ -131,14 +133,19 @@ def method(
     plain = all(samples.plain for samples in surveys)
     if model is None:
         model = "nls" if plain else "mean" if all(x.single_stage for x in surveys) else "density"
-    if variance is None and plain and model not in ("density", "mean") and not pooled:
+    blocked = any(samples.blocks is not None for samples in surveys)
+    if variance is None and plain and model not in ("density", "mean") and not (pooled or blocked):
         variance = "model"
+    if variance is None and blocked:
+        variance = "jackknife"
     variance = variance or ("cluster" if stratum_variance == "printed" else "jackknife")
     checks.one_of("model", model, get_args(EggModel))
     checks.one_of("variance", variance, get_args(EggVariance))
     checks.one_of("stratum_variance", stratum_variance, get_args(StratumVariance))
     if variance in ("jackknife", "bootstrap") and stratum_variance == "printed":
         raise InputError(f"the {variance} replaces equation 5, so its printed form cannot be used")
+    if blocked:
+        blocks.require_variance(variance)
     if (model, variance) == ("mean", "model"):
         raise InputError("the mean of the tows has no model variance; use the jackknife")
     return model, variance
@@ -163,7 +170,7 @@ def joint_production(
         try:
             fits = _variances.by_jackknife(curve)
         except FitError as error:
-            if not may_fall_back:
+            if not may_fall_back or curve.block is not None:
                 raise
             egg_doubts.no_jackknife(str(error), supplied=curve.given_z is not None)
             fits = _variances.by_formula(curve, "cluster", stratum_variance)
@@ -171,7 +178,11 @@ def joint_production(
         fits = _variances.by_formula(curve, variance, stratum_variance)
     fits = _variances.with_development_error(curve, fits, rng)
     return [
-        replace(fit, notes=(about_empty(x.tows_empty, x.in_stratum1.size), *x.unused))
+        replace(
+            fit,
+            notes=(about_empty(x.tows_empty, x.in_stratum1.size), *x.unused),
+            block=blocks.column_of(x.blocks),
+        )
         for fit, x in zip(fits, surveys, strict=True)
     ]
 
@@ -196,7 +207,13 @@ def _doubt(curve: _fit.Curve, variance: EggVariance) -> None:
             "ones are too small and those of the poor ones too large. Use the jackknife"
         )
     sizes = [np.bincount(x.stratum[x.in_stratum1]) for x in curve.surveys]
-    if variance == "bootstrap" and max(np.median(x) for x in sizes) < 5:
+    counts = [x.blocks[x.in_stratum1].nunique() for x in curve.surveys if x.blocks is not None]
+    if variance == "bootstrap" and min(counts, default=20) < 20:
+        checks.warn(
+            "with fewer than 20 blocks, a bootstrap's interval is too narrow, because it has no "
+            "degrees of freedom. Use the jackknife"
+        )
+    elif variance == "bootstrap" and max(np.median(x) for x in sizes) < 5:
         checks.warn(
             "with fewer than 5 tows in a stratum, a bootstrap has the right standard error but too "
             "narrow an interval. Use the jackknife"
@@ -209,7 +226,7 @@ def require_stations(samples: EggSamples, variance: EggVariance) -> None:
     tows = np.bincount(samples.stratum[np.unique(samples.station)])
     if tows.sum() < 3:
         raise InputError(f"column station: a {variance} variance needs 3 stations or more")
-    if tows.min() < 2:
+    if tows.min() < 2 and samples.blocks is None:
         checks.warn(
             f"column stratum: {samples.stratum_names[tows.argmin()]} has one tow, which cannot "
             "show its own error, so the variance is too small. Merge it with a neighbour"

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from anchovy import checks
+from anchovy._tows.blocks import by_block
 from anchovy.checks import FloatArray
 from anchovy.formatting import as_plain_text, number
 from anchovy.stats import Estimate
@@ -34,11 +35,14 @@ class EggProduction:
         Where several strata hold eggs, the production of each.
     refits
         The ``p0`` and ``z`` of each resample of a bootstrap, or without each tow for a jackknife.
+        With blocks, a jackknife has a row for each, in the order that the table first names them.
     development_response
         With a ``development_cv``: the changes in ln P₀ and in Z when the table is slower by that
         much. Their squares are part of the variances.
     notes
         How many tows were empty, and any column of a few repeated texts that was not used.
+    block
+        The column of the blocks, if the errors are from whole blocks.
     """
 
     p0: Estimate
@@ -51,6 +55,7 @@ class EggProduction:
     refits: pd.DataFrame | None = field(default=None, compare=False, repr=False)
     development_response: tuple[float, float] | None = None
     notes: tuple[str, ...] = field(default=(), compare=False)
+    block: str | None = None
 
     @property
     def p0_interval(self) -> tuple[float, float]:
@@ -78,7 +83,7 @@ class EggProduction:
         if self.stratum1_p0 != self.p0:
             rows["P₀, outside stratum 0"] = self.stratum1_p0
         rows |= {f"P₀, stratum {name}": p0 for name, p0 in self.strata.items()}
-        title = f"{self.model} fit, {self.variance} variance"
+        title = f"{self.model} fit, {self.variance} variance{by_block(self.block)}"
         table = estimates_table(title, rows | {"Z (per day)": self.z})
         limits = " to ".join(map(number, self.p0_interval))
         sentences = [f"The 95% interval of P₀ is {limits} eggs/m²/day.", *self.notes]

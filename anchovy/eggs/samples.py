@@ -49,6 +49,8 @@ class EggSamples:
         number of incomplete tows that were left out; and how the eggs were aged.
     unused
         A sentence for each column of a few repeated texts that played no part.
+    blocks
+        Each station's block, if the errors are to take whole blocks.
     """
 
     age_days: FloatArray
@@ -76,6 +78,7 @@ class EggSamples:
     stages: tuple[str, ...] = ()
     spawning_hour: float | None = None
     unused: tuple[str, ...] = ()
+    blocks: pd.Series | None = field(default=None, repr=False)
 
     @property
     def tows_empty(self) -> int:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._keywords import keywords_of, refuse_unknown
+from anchovy._tows import blocks
 from anchovy._tows.doubts import about_lost_strata
 from anchovy.checks import _names, columns, part_doubts
 from anchovy.checks._series import each_survey
@@ -108,6 +109,7 @@ def prepare_series(
 ) -> EggSeries:
     """Each survey's samples, with no fit yet."""
     options = options.checked()
+    eggs = blocks.marked(eggs, blocks.apart_from(by, options.block), tows.COLUMNS, tows.WIDE)
     by, surveys = columns.split(tows.as_tows(eggs), by)
     # Only the model variance can fit one tow. With many, say so before the long work of trying.
     is_one_tow = ("station" in x and x.station.nunique() == 1 for x in surveys.values())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from anchovy import checks
-from anchovy._tows import areas, doubts, effort, parts, refusals
+from anchovy._tows import areas, blocks, doubts, effort, parts, refusals
 from anchovy._tows.table import NO_EMPTY_TOW, complete_tows, first_rows, tow_table
 from anchovy.checks import (
     FloatArray,
@@ -43,11 +43,14 @@ class Catches:
     tows_empty: int = 0
     area_m2: float | None = None
     unused: tuple[str, ...] = ()
+    blocks: pd.Series | None = None
 
 
-def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -> Catches:
+def catches(
+    larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool, block: str | None = None
+) -> Catches:
     """A larva whose length is an edge belongs to the class that starts there."""
-    given = columns.as_frame(larvae, COLUMNS)
+    given = columns.as_frame(blocks.marked(larvae, block, COLUMNS), COLUMNS)
     larvae, used = _as_table(given)
     skipped = 0
     if skip_incomplete:
@@ -55,8 +58,9 @@ def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -
     _refuse(larvae, used, compare_rows=True)
     unused = columns.unused_numbers(larvae, COLUMNS)
     numbers = {x: tables.floats(larvae, x) for x in COLUMNS if x in larvae and x not in NAMES}
-    larvae = larvae.filter(NAMES).assign(**numbers)
     tow = columns.groups(larvae, "station")
+    block_of_tow = blocks.of_tows(larvae, tow, block)
+    larvae = larvae.filter(NAMES).assign(**numbers)
     _doubt(larvae, tow, used, unused, has_counts="larvae" in given)
 
     first, net = np.unique(tow, return_index=True)[1], parts.nets(larvae, tow)
@@ -71,7 +75,8 @@ def catches(larvae: pd.DataFrame, edges_mm: FloatArray, skip_incomplete: bool) -
         notes=found.notes + in_parts + (NO_EMPTY_TOW,) * (not empty),
         tows_empty=empty,
         area_m2=areas.own_area_m2(given),
-        unused=_names.unused_texts(given, COLUMNS),
+        unused=_names.unused_texts(given, [*COLUMNS, blocks.BLOCK]),
+        blocks=block_of_tow,
     )
 
 

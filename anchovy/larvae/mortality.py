@@ -11,6 +11,7 @@ from anchovy._decay import leave_out
 from anchovy._decay.curves import DecayCurve, covariance
 from anchovy._decay.equations import Rows
 from anchovy._keywords import names_its_keywords
+from anchovy._tows import blocks
 from anchovy._tows.table import about_empty
 from anchovy.checks import FloatArray, larva_doubts
 from anchovy.errors import FitError, NothingToFit
@@ -79,6 +80,11 @@ class LarvalMortality:
         return self._catches.unused
 
     @property
+    def block(self) -> str | None:
+        """The column of the blocks, if the errors are from whole blocks."""
+        return blocks.column_of(self._catches.blocks)
+
+    @property
     def beta_interval(self) -> tuple[float, float]:
         """The 95% interval of β."""
         return self.beta.normal_interval()
@@ -94,7 +100,8 @@ class LarvalMortality:
         rows = {"Production at hatching (larvae/m²/day)": self.p_h, "β": self.beta}
         if self.log_linear:
             rows["β, by the log-linear fit"] = self.log_linear.beta
-        table = estimates_table(f"Pareto curve, {self.variance} variance", rows)
+        title = f"Pareto curve, {self.variance} variance{blocks.by_block(self.block)}"
+        table = estimates_table(title, rows)
         sentences = [about_empty(self.tows_empty, len(self.tows)), *self.unused]
         return f"{table}\n{' '.join(sentences)}\n"
 
@@ -107,6 +114,7 @@ def larval_mortality(
     length_cv: float = 0.0,
     variance: LarvalVariance = "jackknife",
     skip_incomplete: bool = False,
+    block: str | None = None,
 ) -> LarvalMortality:
     """Fit Pₕ (t / tₕ)^−β, integrated over each class of length, to the larvae/m² of every tow.
 
@@ -136,8 +144,11 @@ def larval_mortality(
         and the second mostly too large.
     skip_incomplete
         Leave out the tows that lack a count, a length or an effort.
+    block
+        The column that names each tow's block, such as its line. The jackknife then leaves out
+        whole blocks. To read such a column from a file, give ``FileOptions(block=)`` too.
     """
-    return fit_tows(larvae, prepare_growth(growth), length_cv, variance, skip_incomplete)
+    return fit_tows(larvae, prepare_growth(growth), length_cv, variance, skip_incomplete, block)
 
 
 def fit_tows(
@@ -146,20 +157,25 @@ def fit_tows(
     length_cv: float,
     variance: LarvalVariance,
     skip_incomplete: bool,
+    block: str | None = None,
 ) -> LarvalMortality:
     """:func:`larval_mortality`, with a growth table that is prepared already."""
     checks.one_of("variance", variance, get_args(LarvalVariance))
     classes = length_classes(growth, float(checks.finite("length_cv", length_cv)))
-    catches = measured.catches(larvae, growth.length_mm.to_numpy(), skip_incomplete)
+    catches = measured.catches(larvae, growth.length_mm.to_numpy(), skip_incomplete, block)
     counts, tows = catches.counts, catches.tows
     if counts.any(axis=0).sum() < 2 or counts.any(axis=1).sum() < 3:
         raise NothingToFit(
             f"column length_mm: a fit needs larvae in 2 classes and in 3 tows or more, between "
             f"{growth.length_mm.iloc[0]:g} and {growth.length_mm.iloc[-1]:g} mm"
         )
+    if catches.blocks is not None:
+        blocks.require_variance(variance)
+        df = catches.blocks.nunique() - 1
+        blocks.require_enough(catches.blocks, counts.sum(axis=1) > 0, df, "larvae")
     density = counts / tows[["sampled_area_m2"]].to_numpy()
     curve = _fitted(density, tows.weight.to_numpy(), classes)
-    level, z = _errors(curve, variance, tows.index)
+    level, z = _errors(curve, variance, catches)
 
     is_perfect = bool((growth.retention[:-1] == 1).all())
     hatch_age = float(growth.age_days.iloc[0])
@@ -204,14 +220,18 @@ def _fitted(density: FloatArray, weight: FloatArray, classes: Classes) -> DecayC
     return replace(start, p0=p0[0], z=float(z[0]))
 
 
-def _errors(curve: DecayCurve, variance: LarvalVariance, names: pd.Index) -> tuple[Estimate, ...]:
+def _errors(
+    curve: DecayCurve, variance: LarvalVariance, catches: measured.Catches
+) -> tuple[Estimate, ...]:
     """The curve's P₀ and Z, each with its variance."""
     if variance != "jackknife":
         matrix = covariance(curve, clustered=variance == "cluster")
         return tuple(map(Estimate, [curve.p0[0], curve.z], np.diag(matrix)))
-    fits = leave_out.left_out(curve)
-    for name in names[fits.tow[np.isnan(fits.z)]]:
-        raise FitError(f"without tow {name} the curve has no fit, so the tows cannot fix beta")
+    named = catches.blocks
+    fits = leave_out.left_out(curve, None if named is None else blocks.numbered(named))
+    for tow in fits.unit[np.isnan(fits.z)]:
+        name = f"tow {catches.tows.index[tow]}" if named is None else f"{named.name} {named[tow]}"
+        raise FitError(f"without {name} the curve has no fit, so the tows cannot fix beta")
     return (
         jackknife(curve.p0[0], fits.p0[:, 0], fits.group, log=True),
         jackknife(curve.z, fits.z, fits.group, log=False),

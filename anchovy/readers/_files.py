@@ -105,7 +105,9 @@ def _numbers_if_plain(names: pd.Series) -> pd.Series:
 
 def _refuse_uncoded(options: FileOptions, coded: Sequence[str]) -> None:
     for column in options.codes:
-        if column not in map(plain_name, [*options.keep, *options.keep_if_present]):
+        if column not in map(
+            plain_name, [*options.keep, *options.keep_if_present, options.block or ""]
+        ):
             checks.one_of("a column with codes", column, coded)
     _refuse_other_codes(options.codes)
 
@@ -136,7 +138,9 @@ def _years(rows: pd.DataFrame, options: FileOptions, passed_over: dict[str, Any]
 def _by_tow(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """With a number for each tow, because a series uses a station's name again in each survey."""
     names = ["station", *(x for x in rows if not layout.knows(x) or x == "layer")]
-    return rows.assign(station=rows.groupby(names, dropna=False, sort=False).ngroup())
+    # Without the index, whose name may be a column's too.
+    tow = rows.reset_index(drop=True).groupby(names, dropna=False, sort=False).ngroup()
+    return rows.assign(station=tow.to_numpy())
 
 
 @names_its_keywords

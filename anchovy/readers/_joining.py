@@ -177,8 +177,8 @@ def _with_ages(rows: pd.DataFrame, empty: np.ndarray, by: list[str]) -> pd.DataF
 def _with_every_night(rows: pd.DataFrame, empty: np.ndarray, by: list[str]) -> pd.DataFrame:
     """A zero for each day class that a tow lacks, marked so that one of no caught age can go."""
     day = tables.floats(rows, "day_class")
-    tow = rows.groupby(list(rows.filter(["station", "layer", *by])), dropna=False, sort=False)
-    tow = tow.ngroup().to_numpy()
+    names = rows.filter(["station", "layer", *by]).reset_index(drop=True)
+    tow = names.groupby(list(names), dropna=False, sort=False).ngroup().to_numpy()
     first = np.unique(tow, return_index=True)[1]
     added = []
     for each in np.unique(day[~empty & np.isfinite(day)]):

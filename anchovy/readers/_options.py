@@ -42,6 +42,8 @@ class FileOptions:
         Other columns to read, such as the one that names each survey of a series.
     keep_if_present
         The same, for columns that the file may lack.
+    block
+        The column of blocks, such as lines. It is read as well, but names no survey.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -52,6 +54,7 @@ class FileOptions:
     missing: Sequence[str | float] = ()
     keep: Sequence[str] = ()
     keep_if_present: Sequence[str] = ()
+    block: str | None = None
 
 
 FileOptions.__init__ = names_its_keywords(FileOptions.__init__)  # type: ignore[method-assign]

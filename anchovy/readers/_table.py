@@ -178,7 +178,7 @@ def _header(
     sheets: list[Sheet], layout: Layout, options: FileOptions
 ) -> tuple[Header, dict[str, list[str]]]:
     """The header, and the file's headers for each name that the user asked for."""
-    keep = [plain_name(name) for name in options.keep]
+    keep = [plain_name(name) for name in [*options.keep, *filter(None, [options.block])]]
     wanted = [plain_name(name) for name in options.keep_if_present]
     for name in options.columns:
         if not layout.is_count(name):

@@ -167,9 +167,8 @@ def _eggs(eggs: Table | None, tows: Any, choice: Choice, request: Request) -> pd
             raise InputError("tows were given, but no eggs")
         return None
     if isinstance(eggs, str | os.PathLike):
-        return chosen_eggs(
-            os.fspath(eggs), tows, readers.FileOptions(keep=request.by_columns), choice
-        )
+        options = readers.FileOptions(keep=request.by_columns, block=request.eggs.block)
+        return chosen_eggs(os.fspath(eggs), tows, options, choice)
     if tows is None and not choice.conditions:
         return eggs
     return joined_frames(eggs, tows, choice, request.by_columns)

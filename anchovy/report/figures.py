@@ -10,7 +10,9 @@ from anchovy.analysis import Analysis
 from anchovy.eggs import binned_means
 from anchovy.papers import load_land
 from anchovy.plotting import COLORS, draw_coast, forest
+from anchovy.space._neighbours import correlation_by_distance
 
+_FEWEST_PAIRS = 10
 FACTOR_NAMES = {
     "p0": "Egg production, P₀",
     "area": "Area, A",
@@ -28,7 +30,9 @@ def placed_tows(analysis: Analysis) -> pd.DataFrame:
     if eggs is None or eggs.positions is None:
         return pd.DataFrame()
     density = np.bincount(eggs.station, eggs.eggs / eggs.sampled_area_m2, eggs.in_stratum1.size)
-    tows = eggs.positions.apply(pd.to_numeric, errors="coerce").assign(eggs_m2=density)
+    is_fitted = np.isin(np.arange(density.size), eggs.station)
+    tows = eggs.positions.apply(pd.to_numeric, errors="coerce")
+    tows = tows.assign(eggs_m2=density, is_fitted=is_fitted)
     return tows[(tows.lat.abs() <= 90) & (tows.lon.abs() <= 360)]
 
 
@@ -52,6 +56,29 @@ def stations(figure: Figure, analysis: Analysis) -> None:
     for key in 10 ** np.floor(np.log10(300 / scale)) * np.array([0.1, 1]):
         axes.scatter([], [], 2 + scale * key, COLORS["blue"], alpha=0.5, lw=0, label=f"{key:,g}")
     axes.legend(title="Eggs per m²", loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1.2)
+
+
+def neighbour_bands(analysis: Analysis) -> pd.DataFrame:
+    """The bands of distance that hold enough pairs of the tows outside stratum 0."""
+    tows = placed_tows(analysis)
+    if analysis.eggs is None or tows.empty:
+        return pd.DataFrame()
+    tows = tows[tows.is_fitted]
+    if tows.eggs_m2.nunique() < 2 or len(tows.drop_duplicates(["lon", "lat"])) < _FEWEST_PAIRS:
+        return pd.DataFrame()
+    bands = correlation_by_distance(tows.lon, tows.lat, tows.eggs_m2.to_numpy())
+    return bands[bands.pairs >= _FEWEST_PAIRS]
+
+
+def neighbours(figure: Figure, analysis: Analysis) -> None:
+    bands, axes = neighbour_bands(analysis), figure.subplots()
+    km, chance = (bands.from_km + bands.to_km) / 2, 2 / np.sqrt(bands.pairs)
+    axes.errorbar(km, 0 * km, chance, fmt="none", lw=9, color=COLORS["grey"], alpha=0.3)
+    axes.plot(km, bands.correlation, "o-", color=COLORS["blue"], label="eggs per m²")
+    axes.plot(km, bands.log_correlation, "s--", color=COLORS["orange"], label="ln(1 + eggs per m²)")
+    axes.axhline(0, color=COLORS["grey"], lw=0.8)
+    axes.set(xlabel="Distance between tows (km)", ylabel="Correlation", xlim=(0, None))
+    axes.legend()
 
 
 def mortality(figure: Figure, analysis: Analysis) -> None:

@@ -104,6 +104,7 @@ def _of_eggs(analysis: Analysis) -> dict[str, Any]:
     return {
         "understood": in_words(understood([analysis.eggs], analysis.area_m2)),
         "placed": len(figures.placed_tows(analysis)),
+        "bands": len(figures.neighbour_bands(analysis)),
         "posterior_rows": _posterior_rows(analysis),
         "few_tows": analysis.eggs.in_stratum1.sum() < _FEW_TOWS,
         "evidence": _evidence(),

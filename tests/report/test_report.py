@@ -42,7 +42,7 @@ def test_the_page_gives_the_commands_numbers_and_remakes_itself(report, run, run
     for tonnes in (result["biomass_t"], *result["interval_t"]):
         assert f"{float(f'{tonnes:.3g}'):,.0f}" in page.select_one(".headline").text
     assert "SIMULATED" in page.text and "Warnings" not in headings(page)
-    assert len(page.select("img[src^='data:']")) == len(page.select("[src]")) == 5
+    assert len(page.select("img[src^='data:']")) == len(page.select("[src]")) == 6
     assert [x.text for x in page.select("h3") if x.text.endswith(".csv")] == [
         f"simulated_{name}.csv" for name in ("staged_eggs", "development", "adults")
     ]

@@ -1,0 +1,122 @@
+"""The block of each tow, such as its line, for errors that take whole blocks."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from anchovy import checks
+from anchovy._tows.areas import stratum_name
+from anchovy.checks import columns
+from anchovy.errors import InputError, NothingToFit
+from anchovy.formatting import spread
+
+#: Our name for the user's column.
+BLOCK = "block_of_tow"
+#: The variances that can take whole blocks.
+VARIANCES = ("jackknife", "bootstrap")
+NOT_IN_POSTERIOR = (
+    "the posterior takes the tows as independent, and makes no use of the blocks. Where the error "
+    "by block is the larger, the posterior's interval may be too narrow"
+)
+_FEWEST, _ENOUGH, _MOST = 3, 8, 2000
+
+
+def marked(
+    table: Any, column: str | None, ours: Sequence[str], pattern: re.Pattern[str] | None = None
+) -> Any:
+    """The table with its ``column`` of blocks under our name, so that no check calls it unused."""
+    if column is None:
+        return table
+    frame = columns.with_our_names(table, ours, pattern)
+    if not isinstance(column, str):
+        raise InputError("block is the name of one column, such as 'line'")
+    if BLOCK in frame:
+        return frame
+    alike = [x for x in frame if columns.plain_name(str(x)) == columns.plain_name(column)]
+    if len(alike) != 1:
+        fault = "appears more than once" if alike else "is missing"
+        raise InputError(
+            f"column {column}, which names the blocks, {fault}. A reader keeps it only if asked "
+            "(--block)"
+        )
+    frame = frame.assign(**{BLOCK: frame[alike[0]].map(stratum_name, na_action="ignore")})
+    return frame if alike[0] in ours else frame.drop(columns=alike)
+
+
+def apart_from(by: str | Sequence[str], column: str | None) -> str | None:
+    """``column``, unless it is one of those that name the surveys of a series."""
+    surveys = map(columns.plain_name, [by] if isinstance(by, str) else map(str, by))
+    if isinstance(column, str) and columns.plain_name(column) in surveys:
+        raise InputError(f"column {column} names the surveys, so each would be a single block")
+    return column
+
+
+def of_tows(rows: pd.DataFrame, tow: np.ndarray, column: str | None) -> pd.Series | None:
+    """Each tow's block, from a ``marked`` table. The series has the column's name."""
+    if column is None:
+        return None
+    named = rows[["station"]].assign(**{column: rows[BLOCK].to_numpy()})
+    columns.groups(named, column)
+    return named[column].iloc[columns.one_for_each(named, column, tow)].reset_index(drop=True)
+
+
+def numbered(blocks: pd.Series) -> np.ndarray:
+    """Each tow's block, as the number of that block's first tow."""
+    codes = pd.factorize(blocks)[0]
+    return np.unique(codes, return_index=True)[1][codes]
+
+
+def require_enough(blocks: pd.Series, has_catch: np.ndarray, df: int, catch: str) -> None:
+    """``df`` is the blocks less the strata that hold them."""
+    column, count = blocks.name, blocks[has_catch].nunique()
+    found = f"column {column}: the {catch} are in {count} block{'s' * (count != 1)}"
+    if count < _FEWEST or df < _FEWEST - 1:
+        raise NothingToFit(
+            f"{found}, too few to show an error. That needs {_FEWEST} or more, and 2 more than "
+            "there are strata. Choose smaller blocks, or none (--block)"
+        )
+    if blocks.nunique() > _MOST:
+        raise InputError(
+            f"column {column}: {blocks.nunique():,} blocks are too many, since the curve is "
+            f"refitted without each. Join neighbours, to have at most {_MOST:,}"
+        )
+    if min(count, df + 1) < _ENOUGH:
+        checks.warn(
+            f"{found}, and the degrees of freedom are at most {df}. So few show the error only "
+            "roughly: it can be half or twice what it should be. Set the error by tow beside it"
+        )
+
+
+def require_variance(variance: str) -> None:
+    if variance not in VARIANCES:
+        raise InputError(f"the {variance} variance cannot take blocks (--block); use the jackknife")
+
+
+def column_of(blocks: pd.Series | None) -> str | None:
+    return None if blocks is None else str(blocks.name)
+
+
+def by_block(column: str | None) -> str:
+    """What follows the name of a variance, such as " by line"."""
+    return f" by {column}" if column else ""
+
+
+def understood(surveys: Sequence[pd.Series | None]) -> dict[str, Any]:
+    """The number of blocks, and the (lowest, median, highest) number of tows in one."""
+    sizes = [size for blocks in surveys if blocks is not None for size in blocks.value_counts()]
+    if not sizes:
+        return {}
+    return {"blocks": len(sizes), "tows_in_a_block": np.quantile(sizes, [0, 0.5, 1]).tolist()}
+
+
+def in_words(figures: dict[str, Any]) -> dict[str, str]:
+    """The topic for the result of :func:`understood`."""
+    if "blocks" not in figures:
+        return {}
+    return {
+        "blocks": str(figures["blocks"]),
+        "tows in a block": spread(figures["tows_in_a_block"], ""),
+    }
