@@ -11,7 +11,6 @@ from anchovy import checks
 from anchovy._tows.areas import stratum_name
 from anchovy.checks import columns
 from anchovy.errors import InputError, NothingToFit
-from anchovy.formatting import spread
 
 #: Our name for the user's column.
 BLOCK = "block_of_tow"
@@ -116,7 +115,6 @@ def in_words(figures: dict[str, Any]) -> dict[str, str]:
     """The topic for the result of :func:`understood`."""
     if "blocks" not in figures:
         return {}
-    return {
-        "blocks": str(figures["blocks"]),
-        "tows in a block": spread(figures["tows_in_a_block"], ""),
-    }
+    low, _, high = figures["tows_in_a_block"]
+    sizes = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+    return {"blocks": f"{figures['blocks']}, each of {sizes} tow{'s' * (high > 1)}"}

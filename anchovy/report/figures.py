@@ -78,6 +78,7 @@ def neighbours(figure: Figure, analysis: Analysis) -> None:
     axes.plot(km, bands.log_correlation, "s--", color=COLORS["orange"], label="ln(1 + eggs per m²)")
     axes.axhline(0, color=COLORS["grey"], lw=0.8)
     axes.set(xlabel="Distance between tows (km)", ylabel="Correlation", xlim=(0, None))
+    axes.set_ylim(top=max(axes.get_ylim()[1], 1))
     axes.legend()
 
 
