@@ -5,7 +5,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
 .PHONY: book test test-slow test-sampling test-site test-released test-next test-lowest lint lab \
-  pdf bench quotes study posteriors mackerel adults larvae clean
+  pdf bench quotes study planning posteriors mackerel adults larvae clean
 
 book: $(READY)
 	$(BUILD) --quiet
@@ -74,6 +74,11 @@ bench: $(READY)
 study: $(READY)
 	$(BIN)/python -m anchovy.studies.intervals $(if $(METHOD),--method "$(METHOD)") \
 	  $(if $(SEA),--sea "$(SEA)")
+
+# With ICES, the path of that survey's eggs, it remakes the real surveys and not the simulated ones.
+planning: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python book/_ext/planning_study.py $(if $(ICES),--ices "$(ICES)") \
+	  $(if $(FROM),--canada "$(FROM)")
 
 posteriors: $(READY)
 	$(BIN)/python -m anchovy.studies.posteriors

@@ -28,6 +28,7 @@ parts:
       - file: book/intervals
   - caption: Putting it to work
     chapters:
+      - file: book/planning
       - file: book/own_survey
       - file: book/together
       - file: book/explorers

@@ -1,0 +1,54 @@
+"""The stored study of planning comes from the chapter's own cells."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import planning_study as study
+import pytest
+
+from anchovy.papers import load_table
+
+
+def same(fresh, stored):
+    numbers = stored.select_dtypes("number")
+    np.testing.assert_allclose(pd.DataFrame(fresh)[numbers.columns], numbers, rtol=1e-3)
+
+
+def test_the_first_surveys_of_each_sea_are_as_stored():
+    stored = load_table("planning", "simulated_seas").groupby("sea", sort=False).head(2)
+    same([study.one_survey(sea, i) for sea in study.chapter().SEAS for i in (0, 1)], stored)
+
+
+def test_the_first_survey_of_each_design_is_as_stored():
+    stored = load_table("planning", "simulated_designs").drop(columns="error")
+    same([study.one_design(x.lines, x.trawls, surveys=1) for x in stored.itertuples()], stored)
+
+
+@pytest.mark.slow
+def test_the_real_surveys_are_as_stored(records):
+    sources = (
+        study.canadian_tows(records("dfo_mackerel_eggs/source")),
+        study.ices_tows(records("ices_mackerel_depm/eggs_by_stage_2019.csv")),
+    )
+    fresh = [study.real_survey(y) for x in sources for _, y in x.groupby("survey")]
+    same(fresh, load_table("planning", "real_surveys"))
+
+
+@pytest.mark.parametrize(
+    ("costs", "errors"),
+    [({}, {}), ({"night_hours": 4}, {}), ({"days": 60}, {"cv_by_line": 0.05})],
+)
+def test_no_plan_that_fits_the_days_beats_the_chapters(costs, errors):
+    book = study.chapter()
+    ship, last = book.ship | costs, book.last | errors
+    (hours, price), variances = book.prices(ship), book.unit_variances(last)
+    plan = book.best_plan(last, ship)
+    most_trawls = ship["days"] * (ship["night_hours"] // ship["trawl_hours"])
+    assert plan @ price <= hours and plan.trawls <= most_trawls and plan.lines >= 8
+
+    lines, trawls = np.transpose(list(itertools.product(range(8, 60), range(1, most_trawls + 1))))
+    tows = (hours - lines * price.lines - trawls * price.trawls) // price.tows
+    every = np.column_stack([lines, tows, trawls])[tows > 0]
+    least = (variances.to_numpy() / every).sum(axis=1).min()
+    assert (variances / plan).sum() == pytest.approx(least, rel=0.01)
