@@ -27,19 +27,17 @@ def marked(
     table: Any, column: str | None, ours: Sequence[str], pattern: re.Pattern[str] | None = None
 ) -> Any:
     """The table with its ``column`` of blocks under our name, so that no check calls it unused."""
-    if column is None:
+    if (column := apart_from((), column)) is None:
         return table
     frame = columns.with_our_names(table, ours, pattern)
-    if not isinstance(column, str):
-        raise InputError("block is the name of one column, such as 'line'")
     if BLOCK in frame:
         return frame
     alike = [x for x in frame if columns.plain_name(str(x)) == columns.plain_name(column)]
     if len(alike) != 1:
         fault = "appears more than once" if alike else "is missing"
         raise InputError(
-            f"column {column}, which names the blocks, {fault}. A reader keeps it only if asked "
-            "(--block)"
+            f"column {column}, which names the blocks, {fault}. A reader keeps it if it is named "
+            "as the block (--block), and is not passed over (--column NAME=)"
         )
     frame = frame.assign(**{BLOCK: frame[alike[0]].map(stratum_name, na_action="ignore")})
     return frame if alike[0] in ours else frame.drop(columns=alike)
@@ -48,7 +46,9 @@ def marked(
 def apart_from(by: str | Sequence[str], column: str | None) -> str | None:
     """``column``, unless it is one of those that name the surveys of a series."""
     surveys = map(columns.plain_name, [by] if isinstance(by, str) else map(str, by))
-    if isinstance(column, str) and columns.plain_name(column) in surveys:
+    if not isinstance(column, str | None):
+        raise InputError("block is the name of one column, such as 'line'")
+    if column and columns.plain_name(column) in surveys:
         raise InputError(f"column {column} names the surveys, so each would be a single block")
     return column
 
@@ -58,6 +58,11 @@ def of_tows(rows: pd.DataFrame, tow: np.ndarray, column: str | None) -> pd.Serie
     if column is None:
         return None
     named = rows[["station"]].assign(**{column: rows[BLOCK].to_numpy()})
+    cause = (
+        "every tow needs a block, the empty ones too, so give this column among the tows. If NA "
+        f"is a name, say so (--code {column}:NA=NA)"
+    )
+    columns.refuse(named, named[column].isna() | (named[column] == ""), column, cause)
     columns.groups(named, column)
     return named[column].iloc[columns.one_for_each(named, column, tow)].reset_index(drop=True)
 
@@ -72,10 +77,15 @@ def require_enough(blocks: pd.Series, has_catch: np.ndarray, df: int, catch: str
     """``df`` is the blocks less the strata that hold them."""
     column, count = blocks.name, blocks[has_catch].nunique()
     found = f"column {column}: the {catch} are in {count} block{'s' * (count != 1)}"
-    if count < _FEWEST or df < _FEWEST - 1:
+    if count < _FEWEST:
         raise NothingToFit(
-            f"{found}, too few to show an error. That needs {_FEWEST} or more, and 2 more than "
-            "there are strata. Choose smaller blocks, or none (--block)"
+            f"{found}, and an error needs {_FEWEST} or more. Choose smaller blocks, or none "
+            "(--block)"
+        )
+    if df < _FEWEST - 1:
+        raise NothingToFit(
+            f"{found}, but in nearly as many strata, and blocks are compared only within a "
+            "stratum. Merge the strata, or choose smaller blocks"
         )
     if blocks.nunique() > _MOST:
         raise InputError(
@@ -84,8 +94,13 @@ def require_enough(blocks: pd.Series, has_catch: np.ndarray, df: int, catch: str
         )
     if min(count, df + 1) < _ENOUGH:
         checks.warn(
-            f"{found}, and the degrees of freedom are at most {df}. So few show the error only "
-            "roughly: it can be half or twice what it should be. Set the error by tow beside it"
+            f"{found}, and the blocks give at most {df} degrees of freedom. So few show the error "
+            "only roughly: it can be half or twice what it should be. Report the error by tow too"
+        )
+    elif (shares := blocks.value_counts(normalize=True)).iloc[0] > 1 / 3:
+        checks.warn(
+            f"column {column}: {shares.index[0]} holds {shares.iloc[0]:.0%} of the tows. With "
+            "blocks so unequal, the interval may be too narrow"
         )
 
 

@@ -300,7 +300,7 @@ def _with_others(
         # The same fit by tow shows what the blocks did. It follows the methods that take them.
         choice: methods.Choice = (methods.requested(survey)[0], "jackknife")
         (plain,) = methods.classical(methods.by_tow(survey), factors, [choice])
-        tried.insert(1, replace(plain, name=f"{plain.name} by tow"))
+        tried.insert(1, replace(plain, name=f"{plain.name} of single tows"))
         suffix = f" by {survey.eggs.blocks.name}"
         tried.sort(key=lambda method: suffix not in method.name)
     return tried

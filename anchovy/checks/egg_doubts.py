@@ -63,10 +63,12 @@ def about_supplied_z(supplied: float, own: float, low: float, high: float) -> No
         )
 
 
-def about_interval(low: float, high: float, *, supplied: bool) -> None:
+def about_interval(low: float, high: float, *, supplied: bool, block: str | None = None) -> None:
     """The 95% interval of P₀."""
+    of_blocks = f"The blocks are too few, or one {block} holds most of the eggs or decides Z"
     if high > 100 * low:
-        warn(f"the 95% interval of P0 spans more than a hundredfold. {_too_few_tows(supplied)}")
+        cause = of_blocks if block else _too_few_tows(supplied)
+        warn(f"the 95% interval of P0 spans more than a hundredfold. {cause}")
 
 
 def no_jackknife(cause: str, *, supplied: bool) -> None:

@@ -82,11 +82,16 @@ def with_config(
     # So too with the mappings of a file that this command does not read.
     unread = [x for kind, x in _LAYOUTS.items() if getattr(arguments, kind, None) is None]
     read = [x for x in _LAYOUTS.values() if x not in unread]
+    own_columns = [getattr(arguments, "block", None) or "", *getattr(arguments, "by", [])]
+    others_blocks = {plain_name(str(every.get(x, ""))) for x in ("block", "larvae-block")}
+    others_blocks -= set(map(plain_name, own_columns))
     for option in ("column", "code"):
         kept = [
             entry
             for entry in getattr(arguments, option)
-            if entry in getattr(given, option) or _is_for(read, entry) or not _is_for(unread, entry)
+            if entry in getattr(given, option)
+            or _is_for(read, entry)
+            or not (_is_for(unread, entry) or plain_name(_subject(entry)) in others_blocks)
         ]
         setattr(arguments, option, kept)
     _drop_others_conditions(arguments, given, name, every)
@@ -158,8 +163,12 @@ def as_toml(arguments: argparse.Namespace) -> str:
 
 
 def _is_for(layouts: list[Layout], entry: str) -> bool:
-    name = entry.replace(":", "=").partition("=")[0].strip()
-    return any(layout.knows(name) for layout in layouts)
+    return any(layout.knows(_subject(entry)) for layout in layouts)
+
+
+def _subject(entry: str) -> str:
+    """The column that a mapping or a code is about."""
+    return entry.replace(":", "=").partition("=")[0].strip()
 
 
 def _defaults() -> dict[str, Any]:

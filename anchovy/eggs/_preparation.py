@@ -168,11 +168,12 @@ def checked_samples(eggs: pd.DataFrame, options: EggOptions) -> EggSamples:
 def _require_blocks(samples: EggSamples) -> None:
     if samples.blocks is None:
         return
-    tow = np.unique(samples.station)
+    tow, eggs = np.unique(samples.station), np.bincount(samples.station, samples.eggs)
+    tow = tow[np.isin(samples.stratum[tow], samples.stratum[np.flatnonzero(eggs)])]
     block, stratum = samples.blocks[tow], samples.stratum[tow]
     df = _blocks.degrees_of_freedom(blocks.numbered(block), stratum)
-    blocks.require_enough(block, np.bincount(samples.station, samples.eggs)[tow] > 0, df, "eggs")
-    for index in np.flatnonzero(block.groupby(stratum).nunique() == 1):
+    blocks.require_enough(block, eggs[tow] > 0, df, "eggs")
+    for index in block.groupby(stratum).nunique().loc[lambda count: count == 1].index:
         checks.warn(
             f"column stratum: {samples.stratum_names[index]} lies in one block, which cannot show "
             "its own error, so the variance is too small. Merge it with a neighbour"

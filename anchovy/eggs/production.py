@@ -19,6 +19,7 @@ from anchovy.eggs.samples import EggSamples
 from anchovy.eggs.strata import StratumVariance
 from anchovy.errors import FitError, InputError
 from anchovy.stats import Estimate
+from anchovy.stats._blocks import degrees_of_freedom
 from anchovy.stats.resampling import Seed
 from anchovy.stats.uncertainty import as_estimate
 
@@ -190,7 +191,7 @@ def joint_production(
 def doubt_interval(fit: EggProduction, *, supplied: bool) -> None:
     """Warn of a jackknife interval that is too wide to use."""
     if fit.variance == "jackknife":
-        egg_doubts.about_interval(*fit.p0_interval, supplied=supplied)
+        egg_doubts.about_interval(*fit.p0_interval, supplied=supplied, block=fit.block)
 
 
 def _doubt(curve: _fit.Curve, variance: EggVariance) -> None:
@@ -207,11 +208,15 @@ def _doubt(curve: _fit.Curve, variance: EggVariance) -> None:
             "ones are too small and those of the poor ones too large. Use the jackknife"
         )
     sizes = [np.bincount(x.stratum[x.in_stratum1]) for x in curve.surveys]
-    counts = [x.blocks[x.in_stratum1].nunique() for x in curve.surveys if x.blocks is not None]
-    if variance == "bootstrap" and min(counts, default=20) < 20:
+    block_df = (
+        degrees_of_freedom(blocks.numbered(x.blocks)[x.in_stratum1], x.stratum[x.in_stratum1])
+        for x in curve.surveys
+        if x.blocks is not None
+    )
+    if variance == "bootstrap" and min(block_df, default=30) < 30:
         checks.warn(
-            "with fewer than 20 blocks, a bootstrap's interval is too narrow, because it has no "
-            "degrees of freedom. Use the jackknife"
+            "a bootstrap's percentiles make no allowance for how few the blocks are, so with "
+            "under 30 degrees of freedom its interval is too narrow. Use the jackknife"
         )
     elif variance == "bootstrap" and max(np.median(x) for x in sizes) < 5:
         checks.warn(

@@ -38,6 +38,7 @@ def read_catches(
     by = [name for name in by if name not in ("lon", "lat", "tow_hour")]
     tables = _opened(Path(path), None if tows is None else _as_path(tows), layout, options)
     shared = sorted(tables[0].other_headers & tables[1].other_headers) if tows else []
+    shared += [plain_name(options.block)] if tows and options.block else []
     needed, by_header = columns_needed(choice, by, shared), [*choice.columns, *shared]
     texts = [Texts(x.texts(needed, by_header), str(x.path), x.left_out) for x in tables]
     pairs = paired(texts[0], texts[1] if tows else None, choice, by)

@@ -43,7 +43,8 @@ class FileOptions:
     keep_if_present
         The same, for columns that the file may lack.
     block
-        The column of blocks, such as lines. It is read as well, but names no survey.
+        The column of blocks, such as lines. It is read as well, but names no survey, and
+        ``missing`` applies to it.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from anchovy import checks
 from anchovy._tows.times import tow_hours
-from anchovy.checks.columns import numbers, refuse
+from anchovy.checks.columns import numbers, plain_name, refuse
 from anchovy.checks.part_doubts import SPLITS
 from anchovy.errors import InputError
 from anchovy.readers._header import Layout, as_text
@@ -37,7 +37,8 @@ def to_frame(
     added_to: dict[str, str] = {}
     for name, columns in raw.items():
         is_name = name in ("station", "trawl") or not layout.knows(name)
-        columns = columns if is_name else _with_missing_codes(columns, name, options)
+        if not is_name or (name != "station" and name == plain_name(options.block or "")):
+            columns = _with_missing_codes(columns, name, options)
         if name in layout.text or is_name:
             codes = options.codes.get(name, {})
             text[name] = _text(columns, "blank" in codes, codes if layout.is_label(name) else {})

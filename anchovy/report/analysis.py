@@ -10,6 +10,7 @@ import pandas as pd
 
 from anchovy import checks, readers
 from anchovy._keywords import keywords_of, refuse_unknown
+from anchovy._tows import blocks
 from anchovy.adults.samples import Fecundity
 from anchovy.analysis import (
     AdultOptions,
@@ -167,7 +168,8 @@ def _eggs(eggs: Table | None, tows: Any, choice: Choice, request: Request) -> pd
             raise InputError("tows were given, but no eggs")
         return None
     if isinstance(eggs, str | os.PathLike):
-        options = readers.FileOptions(keep=request.by_columns, block=request.eggs.block)
+        block = blocks.apart_from(request.by_columns, request.eggs.block)
+        options = readers.FileOptions(keep=request.by_columns, block=block)
         return chosen_eggs(os.fspath(eggs), tows, options, choice)
     if tows is None and not choice.conditions:
         return eggs

@@ -72,7 +72,9 @@ def neighbour_bands(analysis: Analysis) -> pd.DataFrame:
 
 def neighbours(figure: Figure, analysis: Analysis) -> None:
     bands, axes = neighbour_bands(analysis), figure.subplots()
-    km, chance = (bands.from_km + bands.to_km) / 2, 2 / np.sqrt(bands.pairs)
+    # The first band reaches back to 0, but most of its pairs are one gap apart.
+    km = np.maximum((bands.from_km + bands.to_km) / 2, bands.to_km / 1.5)
+    chance = 2 / np.sqrt(bands.pairs)
     axes.errorbar(km, 0 * km, chance, fmt="none", lw=9, color=COLORS["grey"], alpha=0.3)
     axes.plot(km, bands.correlation, "o-", color=COLORS["blue"], label="eggs per m²")
     axes.plot(km, bands.log_correlation, "s--", color=COLORS["orange"], label="ln(1 + eggs per m²)")

@@ -15,8 +15,9 @@ def correlation_by_distance(
 ) -> pd.DataFrame:
     """Moran's I of a density, and of ln(1 + density), for the pairs in each band of distance.
 
-    By default there are up to 12 bands, each as wide as the usual gap to the nearest station.
-    Tows at one position are no pair. Distances are straight lines through a sphere.
+    By default there are up to 12 bands, each as wide as the usual gap to the nearest station, or a
+    fortieth of the survey's extent if that is more. Tows at one position are no pair.
+    Distances are straight lines through a sphere.
     """
     east, north = np.radians(lon), np.radians(lat)
     on_sphere = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
@@ -24,6 +25,7 @@ def correlation_by_distance(
     if edges_km is None:
         places = np.unique(tree.data, axis=0)
         gap_km = np.median(KDTree(places).query(places, 2)[0][:, 1])
+        gap_km = max(gap_km, np.linalg.norm(np.ptp(places, axis=0)) / 40)
         edges_km = np.r_[1e-6, gap_km * np.arange(1.5, 13)]
     edges = np.asarray(edges_km, dtype=float)
     bands = pd.DataFrame({"from_km": edges[:-1], "to_km": edges[1:]})

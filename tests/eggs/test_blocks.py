@@ -96,7 +96,7 @@ def test_a_block_goes_whole_and_the_strata_keep_their_areas(crossing):
     assert fit.p0.df <= (11 if crossing else 10)
     assert fit.strata["a"].df <= (11 if crossing else 4)
 
-    with pytest.warns(AnchovyWarning, match="fewer than 20 blocks"):
+    with pytest.warns(AnchovyWarning, match="how few the blocks are"):
         drawn = egg_production(samples, "mean", "bootstrap", z_per_day=0, replicates=4000)
     assert drawn.p0.se == pytest.approx(fit.p0.se, 0.06)
 
@@ -105,7 +105,8 @@ def test_the_bootstrap_draws_lines_with_their_share_of_the_edge():
     eggs = survey(lines=30)
     outside = eggs.station % 8 > eggs.station // 8 % 7
     eggs = eggs.assign(stratum=1 - outside, eggs=eggs.eggs * ~outside)
-    drawn = fitted(eggs, "density", "bootstrap", block="line")
+    with pytest.warns(AnchovyWarning, match="how few the blocks are"):
+        drawn = fitted(eggs, "density", "bootstrap", block="line")
     assert drawn.p0.se == pytest.approx(fitted(eggs, block="line").p0.se, 0.1)
     assert drawn.p0.se > 1.2 * fitted(eggs, "density", "bootstrap").p0.se
 
@@ -125,16 +126,19 @@ def test_each_survey_of_a_series_has_its_own_blocks(pool_z):
 
 
 def test_too_few_blocks_are_doubted_or_refused():
-    with pytest.warns(
-        AnchovyWarning, match="in 5 blocks, and the degrees of freedom are at most 4"
-    ):
+    with pytest.warns(AnchovyWarning, match="5 blocks, and the blocks give at most 4"):
         assert fitted(survey(lines=5), block="line").p0.df == 4
-    with pytest.raises(InputError, match="column line: the eggs are in 2 blocks, too few"):
+    with pytest.raises(InputError, match="column line: the eggs are in 2 blocks, and an error"):
         prepare_eggs(survey(lines=2), block="line")
-    with pytest.raises(InputError, match="too few"):
+    with pytest.raises(InputError, match="in nearly as many strata"):
         prepare_eggs(survey().assign(stratum=lambda x: x.line), block="line")
     with pytest.warns(AnchovyWarning, match="column stratum: b lies in one block"):
         prepare_eggs(survey().assign(stratum=["a"] * 231 + ["b"] * 9), block="line")
+    with pytest.warns(AnchovyWarning, match="L0 holds 55% of the tows"):
+        prepare_eggs(survey(20).replace({f"L{x}": "L0" for x in range(11)}), block="line")
+    with pytest.raises(InputError, match="in nearly as many strata"):
+        eggs = survey().assign(stratum=lambda x: (x.station // 8).clip(1, 3))
+        prepare_eggs(eggs.assign(eggs=eggs.eggs * (eggs.stratum < 3)), block="line")
     series = pd.concat([survey(lines).assign(year=lines) for lines in (2, 9)])
     with pytest.warns(AnchovyWarning, match="year 2 has no fit: column line"):
         assert list(egg_series(series, "year", block="line").fits) == [9]
@@ -144,8 +148,9 @@ def test_too_few_blocks_are_doubted_or_refused():
     ("change", "method", "message"),
     [
         (lambda x: x.drop(columns="line"), [], "column line, which names the blocks, is missing"),
-        (lambda x: x.assign(line=x.line.mask(x.station == 3)), [], "column line.*name is missing"),
+        (lambda x: x.assign(line=x.line.mask(x.station == 3)), [], "line.*every tow needs a block"),
         (lambda x: x.assign(line=x.line.mask(x.index == 4, "L7")), [], "differs between rows"),
+        (lambda x: x.assign(line=x.line.mask(x.station == 3, " ")), [], "every tow needs a block"),
         (lambda x: x, ["density", "cluster"], "cluster variance cannot take blocks"),
         (lambda x: x, ["nls", "model"], "model variance cannot take blocks"),
     ],
@@ -178,6 +183,25 @@ def test_the_command_reads_the_blocks_from_either_layout(tmp_path, capsys):
     assert egg_production(prepare_eggs(table, block="Transect No")).p0 == expected.p0
 
 
+def test_blocks_that_differ_between_the_two_files_are_doubted(tmp_path):
+    eggs = survey().assign(day_class=lambda x: x.age_days // 1, tow_hour=3)
+    tows = eggs[["station", "line", "tow_hour", "sampled_area_m2"]].drop_duplicates("station")
+    tows.to_csv(tmp_path / "tows.csv", index=False)
+    eggs[["station", "day_class", "eggs"]].assign(line="L1").to_csv(tmp_path / "eggs.csv")
+    with pytest.warns(AnchovyWarning, match="differs from that of the tow"):
+        read_eggs(tmp_path / "eggs.csv", FileOptions(block="line"), tows=tmp_path / "tows.csv")
+
+
+def test_other_commands_pass_over_the_settings_of_the_eggs_blocks(tmp_path):
+    folder = tmp_path / "survey"
+    assert main(["template", str(folder)]) == 0
+    settings = (path := folder / "survey.toml").read_text(encoding="utf-8")
+    more = 'block = "line"\nlarvae-block = ""\ncolumn = ["line=lat"]\ncode = ["line:1=2"]\n'
+    path.write_text(more + settings, encoding="utf-8")
+    for command in ("eggs", "adults", "larvae"):
+        assert main([command, "--config", str(path)]) == 0
+
+
 def test_blocks_do_not_hide_that_years_are_mixed(tmp_path, capsys):
     eggs = survey().assign(year=lambda x: 2020 + (x.station >= 40))
     eggs.to_csv(tmp_path / "eggs.csv", index=False)
@@ -190,9 +214,9 @@ def test_a_column_may_be_called_line_though_messages_count_lines(tmp_path, capsy
     eggs.to_csv(path := tmp_path / "eggs.csv", index=False)
     assert main(["eggs", str(path), "--by", "line", "--json"]) == 0
     assert len(json.loads(capsys.readouterr().out)) == 3
-    eggs.assign(line=eggs.line.mask(eggs.station == 1)).to_csv(path, index=False)
-    assert main(["eggs", str(path), "--block", "line"]) != 0
-    assert "column line, line 5, 6, 7: the name is missing" in capsys.readouterr().err
+    eggs.assign(line=eggs.line.mask(eggs.station == 1, -9)).to_csv(path, index=False)
+    assert main(["eggs", str(path), "--block", "line", "--missing=-9"]) != 0
+    assert "column line, line 5, 6, 7: every tow needs a block" in capsys.readouterr().err
 
 
 def test_the_report_sets_the_blocks_beside_the_tows():
@@ -201,7 +225,7 @@ def test_the_report_sets_the_blocks_beside_the_tows():
     methods = {x.name: x.fit for x in result.methods}
     assert result.headline.name == "Density fit, jackknife by line"
     assert result.production.p0 == fitted(eggs, block="line").p0
-    assert methods["Density fit, jackknife by tow"].p0 == fitted(eggs).p0
+    assert methods["Density fit, jackknife of single tows"].p0 == fitted(eggs).p0
     assert methods["Density fit, clustered"].p0 == fitted(eggs, "density", "cluster").p0
     assert "The correlation between pairs of tows" in result.to_html()
     unplaced = analyse_survey(eggs.drop(columns="lon"), replicates=100)
