@@ -1,6 +1,5 @@
 """Numbers as text, for tables and sentences."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
@@ -14,14 +13,22 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def number(value: float, digits: int = 3) -> str:
     """A value to ``digits`` significant digits: ``378,000``, ``0.0193`` or ``1.23 × 10¹³``."""
-    if not math.isfinite(value):
-        return str(value).replace("inf", "∞")
-    return "0" if value == 0 else _typeset(Decimal(f"{value:.{digits - 1}e}"))
+    return alike([value], digits, below=7)[0]
+
+
+def alike(values: Iterable[float], digits: int = 3, below: int = 9) -> list[str]:
+    """Values in one notation: in full if all are under 10 to the power ``below``, or none so."""
+    rounded = [Decimal(f"{value:.{digits - 1}e}") for value in values]
+    in_full = all(-4 <= x.adjusted() < below for x in rounded if x)
+    return [
+        (_typeset(x, in_full) if x else "0") if x.is_finite() else str(float(x)).replace("inf", "∞")
+        for x in rounded
+    ]
 
 
 def spelt(interval: tuple[float, float, float] | None) -> str:
     """An estimate with its limits, such as ``70.5 (50.1 to 99.3)``."""
-    return "" if interval is None else "{} ({} to {})".format(*map(number, interval))
+    return "" if interval is None else "{} ({} to {})".format(*alike(interval))
 
 
 def like_printed(printed: str, value: float | None = None) -> str:
@@ -65,9 +72,9 @@ def as_plain_text(result: Any) -> str:
     return "\n".join(table + [x for x in lines if x and not x.startswith("| ")])
 
 
-def _typeset(decimal: Decimal) -> str:
+def _typeset(decimal: Decimal, in_full: bool | None = None) -> str:
     power = decimal.adjusted()
-    if decimal == 0 or -4 <= power <= 6:
+    if (decimal == 0 or -4 <= power <= 6) if in_full is None else in_full:
         text = f"{decimal:,f}"
     else:
         text = f"{decimal.scaleb(-power):f} × 10{str(power).translate(_SUPERSCRIPT)}"
@@ -76,5 +83,5 @@ def _typeset(decimal: Decimal) -> str:
 
 def spread(quantiles: Iterable[float], unit: str) -> str:
     """The lowest, the median and the highest of some values, in words."""
-    low, median, high = map(number, quantiles)
+    low, median, high = alike(quantiles)
     return f"{low}{unit}" if low == high else f"{low} to {high}{unit}, with a median of {median}"
