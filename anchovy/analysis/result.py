@@ -42,6 +42,8 @@ class Analysis:
         The survey's area, if it was stated or the strata or a boundary give it.
     warnings
         Every doubt about the input and the headline.
+    read, unread
+        The reader's record of each file, and the role of each table that came from no file.
     """
 
     headline: Method
@@ -67,6 +69,7 @@ class Analysis:
     parameters: AdultParameters | None = None
     each: "dict[Any, Analysis] | None" = field(default=None, repr=False)
     failed: dict[Any, str] = field(default_factory=dict)
+    unread: tuple[str, ...] = ()
 
     @property
     def adults_in_words(self) -> list[str]:

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -21,7 +21,6 @@ from anchovy.analysis import (
 from anchovy.checks._names import files_read
 from anchovy.checks.columns import plain_name
 from anchovy.cli import _options
-from anchovy.eggs import prepare_development
 from anchovy.errors import InputError
 from anchovy.readers import FileOptions, _layouts
 from anchovy.readers._choice import Choice
@@ -32,6 +31,8 @@ from anchovy.readers._table import read_table
 from anchovy.stats import Estimate
 from anchovy.survey import Summary
 from anchovy.units import M2_PER_KM2
+
+Read = TypeVar("Read")
 
 
 class Files:
@@ -84,13 +85,9 @@ class Files:
             columns, codes, given.decimal, given.encoding, given.sheet, given.missing
         )
 
-    def table(self, path: str, layout: Layout, options: FileOptions) -> pd.DataFrame:
-        with checks.labelled(path):
-            return self.noted(read_table(Path(path), layout, options))
-
-    def noted(self, frame: pd.DataFrame) -> pd.DataFrame:
-        self.read += files_read(frame)
-        return frame
+    def noted(self, table: Read) -> Read:
+        self.read += files_read(table)
+        return table
 
     def eggs(self) -> tuple[pd.DataFrame, EggOptions]:
         """The eggs' table, and the options that prepare it."""
@@ -111,9 +108,7 @@ class Files:
         development = boundary = None
         beside = FileOptions(decimal=given.decimal, encoding=given.encoding)
         if given.development:
-            table = self.table(given.development, _layouts.DEVELOPMENT, beside)
-            with checks.labelled(given.development):
-                development = prepare_development(table)
+            development = self.noted(readers.read_development(given.development, beside))
         if given.boundary:
             boundary = self.noted(read_boundary(given.boundary, beside))
         return rows, EggOptions(
@@ -153,8 +148,8 @@ class Files:
         if given.summary is None:
             return None
         options = replace(self.options("summary"), sheet=None if given.eggs else given.sheet)
-        rows = self.table(given.summary, _layouts.SUMMARY, options)
         with checks.labelled(given.summary):
+            rows = self.noted(read_table(Path(given.summary), _layouts.SUMMARY, options))
             unused = map(plain_name, self.read[-1]["columns_passed_over"])
             for name in set(unused) & set(map(plain_name, self._by)):
                 checks.warn(f"column {name} was passed over: this summary serves every survey")

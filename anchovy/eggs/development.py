@@ -1,8 +1,9 @@
 """How old an egg of each stage can be, at the temperature of its tow."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,13 @@ class Development:
     """A checked development table. Make one with :func:`prepare_development`.
 
     ``end_hours`` has a row for each of ``temperatures_c`` and a column for each of ``stages``,
-    youngest first.
+    youngest first. ``attrs`` are its table's, which say what file was read.
     """
 
     stages: tuple[str, ...]
     temperatures_c: FloatArray
     end_hours: FloatArray
+    attrs: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     def end_days(self, temperature_c: ArrayLike) -> FloatArray:
         """The age at which each stage ends, along the last axis. The last stage ends at hatching.
@@ -87,7 +89,7 @@ def prepare_development(table: pd.DataFrame | Development) -> Development:
             "spawning, not durations"
         )
     egg_doubts.about_development(hours.max(axis=None) / HOURS_PER_DAY)
-    return Development(tuple(hours), hours.index.to_numpy(), hours.to_numpy())
+    return Development(tuple(hours), hours.index.to_numpy(), hours.to_numpy(), table.attrs)
 
 
 def _place(stage: str) -> tuple[int, str] | tuple[()]:

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -23,6 +24,12 @@ _ERROR_HEADERS = {
 }
 
 
+class _Summary(tuple):
+    """Factors and covariances, with their table's ``attrs``, which say what file was read."""
+
+    attrs: dict[Any, Any]
+
+
 @names_its_keywords
 def read_summary(
     path: str | Path, options: FileOptions | None = None, *, partial: bool = False
@@ -37,12 +44,10 @@ def read_summary(
     60.46 204.76
     """
     with checks.labelled(path):
-        factors, covariances = summary_values(
-            read_table(Path(path), SUMMARY, options or FileOptions())
-        )
-        if not partial and (missing := [name for name in FACTORS if name not in factors]):
+        summary = summary_values(read_table(Path(path), SUMMARY, options or FileOptions()))
+        if not partial and (missing := [name for name in FACTORS if name not in summary[0]]):
             raise InputError(f"column parameter: no row for {', '.join(missing)}")
-        return factors, covariances
+        return summary
 
 
 def summary_values(
@@ -88,7 +93,7 @@ def summary_values(
         checks.warn(f"the error of {', '.join(blank)} is blank, so {cause}")
     values = zip(estimate, variance.fillna(0.0), strict=True)
     covariances = zip(names[is_pair], rows.estimate[is_pair], strict=True)
-    return (
-        dict(zip(names[~is_pair], values, strict=True)),
-        {pairs[name]: covariance for name, covariance in covariances},
-    )
+    estimates = dict(zip(names[~is_pair], values, strict=True))
+    summary = _Summary((estimates, {pairs[name]: x for name, x in covariances}))
+    summary.attrs = rows.attrs
+    return summary

@@ -30,6 +30,7 @@ from anchovy.readers._choice import Choice, Wanted, frame_texts
 from anchovy.readers._files import chosen_adults, chosen_eggs, read_boundary
 from anchovy.readers._joining import joined_frames
 from anchovy.readers._summary import summary_values
+from anchovy.readers._table import has_column
 from anchovy.stats import Estimate
 from anchovy.survey import Summary
 
@@ -157,9 +158,18 @@ def analyse_survey(
             headline=headline,
         )
         with Choice(species, where) as choice:
-            frames = _eggs(eggs, tows, choice, request), _adults(adults, choice, request)
-        result = analyse(_tables(*frames, summary, area_m2), request)
-    return SurveyAnalysis(**vars(replace(result, warnings=tuple(messages), command=command)))
+            eggs, adults = _eggs(eggs, tows, choice, request), _adults(adults, choice, request)
+        summary = _opened(summary, lambda path: readers.read_summary(path, partial=True))
+        if isinstance(summary, pd.DataFrame):
+            summary = summary_values(summary)
+        tables = {"eggs": eggs, "development": development, "boundary": boundary}
+        tables |= {"adults": adults, "summary": summary}
+        read = tuple(record for table in tables.values() for record in files_read(table))
+        summary_name = columns.file_of(summary) or "summary"
+        result = analyse(Tables(eggs, adults, summary, area_m2, summary_name, read), request)
+    unread = tuple(name for name, x in tables.items() if x is not None and not files_read(x))
+    result = replace(result, warnings=tuple(messages), command=command, unread=unread)
+    return SurveyAnalysis(**vars(result))
 
 
 def _eggs(eggs: Table | None, tows: Any, choice: Choice, request: Request) -> pd.DataFrame | None:
@@ -169,7 +179,13 @@ def _eggs(eggs: Table | None, tows: Any, choice: Choice, request: Request) -> pd
         return None
     if isinstance(eggs, str | os.PathLike):
         block = blocks.apart_from(request.by_columns, request.eggs.block)
-        options = readers.FileOptions(keep=request.by_columns, block=block)
+        # The hours are checked as a column in use, as the command checks them.
+        files = [Path(x) for x in (eggs, tows) if isinstance(x, str | os.PathLike)]
+        by_the_clock = request.eggs.spawning_hour is not None
+        hours = ["tow_hour"] * (
+            by_the_clock and any(has_column(x, "tow_hour", None) for x in files)
+        )
+        options = readers.FileOptions(keep=[*request.by_columns, *hours], block=block)
         return chosen_eggs(os.fspath(eggs), tows, options, choice)
     if tows is None and not choice.conditions:
         return eggs
@@ -185,21 +201,6 @@ def _adults(adults: Table | None, choice: Choice, request: Request) -> pd.DataFr
     fish = columns.with_our_names(adults, [], None)
     with checks.labelled("adults"):
         return fish[choice.rows(frame_texts(fish, choice.columns), choice.conditions, [])]
-
-
-def _tables(
-    eggs: pd.DataFrame | None, adults: pd.DataFrame | None, summary: Any, area_m2: float | None
-) -> Tables:
-    if isinstance(summary, pd.DataFrame):
-        summary = summary_values(summary)
-    return Tables(
-        eggs,
-        adults,
-        _opened(summary, lambda path: readers.read_summary(path, partial=True)),
-        area_m2,
-        str(summary) if isinstance(summary, str | os.PathLike) else "summary",
-        (*files_read(eggs), *files_read(adults)),
-    )
 
 
 def _opened(table: Any, reader: Callable[[Any], Any]) -> Any:

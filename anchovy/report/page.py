@@ -18,14 +18,21 @@ import anchovy
 from anchovy.adults.parameters import trawl_totals
 from anchovy.analysis import Analysis
 from anchovy.checks._names import in_order
+from anchovy.checks.columns import plain_name
+from anchovy.eggs import EggSamples
 from anchovy.eggs.description import in_words, understood
-from anchovy.formatting import number, spelt
+from anchovy.formatting import alike, spelt
 from anchovy.papers import load_table
 from anchovy.plotting import mark_simulated, use_style
 from anchovy.readers._files import describe_reading
 from anchovy.report import figures
 
 _FEW_TOWS = 100
+_LATE_HEADERS = {
+    "tow_hour": "tow_hour(_|$)",
+    "lon": "lon(gitude)?(_|$)",
+    "lat": "lat(itude)?(_|$)",
+}
 _UNITS = {
     "p0": "eggs/m²/day",
     "area": "m²",
@@ -51,7 +58,8 @@ _POSTERIOR_NAMES = {
 
 
 def render(analysis: Analysis, title: str | None) -> str:
-    simulated = any(Path(x["file"]).name.startswith("simulated_") for x in analysis.read)
+    files = dict.fromkeys(Path(record["file"]).name for record in analysis.read)
+    simulated = [name for name in files if name.startswith("simulated_")]
     surveys = list((analysis.each or {}).values())
 
     def picture(name: str, height_inches: float) -> str:
@@ -75,7 +83,8 @@ def render(analysis: Analysis, title: str | None) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "number": number,
+        "number": lambda value, digits=3: alike([value], digits)[0],
+        "alike": alike,
         "spelt": spelt,
         "percent": _percent,
         "described": describe_reading,
@@ -88,7 +97,7 @@ def render(analysis: Analysis, title: str | None) -> str:
         any_biomass=any(x.biomass for x in surveys),
         any_area=any(x.area_m2 for x in surveys),
         unused=list(dict.fromkeys(note for x in [analysis, *surveys] for note in x.unused)),
-        read=[_with_positions(record) for record in analysis.read],
+        read=[_as_used(record, analysis.eggs) for record in analysis.read],
         title=title or ("Egg survey report" if has_eggs else "Trawl survey report"),
         simulated=simulated,
         picture=picture,
@@ -125,14 +134,16 @@ def _of_adults(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _with_positions(record: dict[str, Any]) -> dict[str, Any]:
-    """A report uses the positions, for its map, where the other commands pass them over."""
-    passed = record["columns_passed_over"]
-    found = {x[:3].lower(): x for x in passed if re.match(r"(lon(gitude)?|lat(itude)?)\b", x, re.I)}
-    if len(found) < 2 or "station" not in record["columns_used"]:
-        return record
-    rest = [header for header in passed if header not in found.values()]
-    return record | {"columns_used": record["columns_used"] | found, "columns_passed_over": rest}
+def _as_used(record: dict[str, Any], eggs: EggSamples | None) -> dict[str, Any]:
+    """A reader cannot know that a report will map the tows, or age their eggs by the hour."""
+    used, passed = dict(record["columns_used"]), list(record["columns_passed_over"])
+    if eggs is not None and "station" in used:
+        names = ["tow_hour"] * (eggs.spawning_hour is not None)
+        for name in names + ["lon", "lat"] * (eggs.positions is not None):
+            found = (x for x in passed if re.match(_LATE_HEADERS[name], plain_name(x)))
+            if header := used.pop(name, None) or next(found, None):
+                used[name], passed = header, [x for x in passed if x != header]
+    return record | {"columns_used": used, "columns_passed_over": passed}
 
 
 def _percent(share: float, sign: str = "") -> str:

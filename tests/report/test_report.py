@@ -1,4 +1,6 @@
 import json
+import math
+import re
 import shlex
 import warnings
 
@@ -9,6 +11,7 @@ from conftest import TEMPLATES
 
 import anchovy
 from anchovy import analyse_survey
+from anchovy.formatting import spelt
 from anchovy.studies.faults import FAULTS
 
 STAGED = (
@@ -24,9 +27,8 @@ def report(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def report(options):
-        code, _, errors = run(
-            "report", *shlex.split(options), "--replicates", 100, "--out", "page.html"
-        )
+        quick = [] if options.startswith("--adults") else ["--replicates", 100]
+        code, _, errors = run("report", *shlex.split(options), *quick, "--out", "page.html")
         assert code == 0, errors
         return BeautifulSoup((tmp_path / "page.html").read_text(encoding="utf-8"), "html.parser")
 
@@ -172,3 +174,70 @@ def test_the_page_fits_the_window_and_asks_for_nothing(report, browser, tmp_path
     assert page.evaluate("[...document.images].every(x => x.naturalWidth)")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.close()
+
+
+@pytest.mark.parametrize(
+    ("interval", "text"),
+    [
+        ((1.92e7, 6.85e6, 5.38e7), "19,200,000 (6,850,000 to 53,800,000)"),
+        ((2e8, 5e6, 8e9), "2.00 × 10⁸ (5.00 × 10⁶ to 8.00 × 10⁹)"),
+        ((1e-3, 2e-5, 0.05), "1.00 × 10⁻³ (2.00 × 10⁻⁵ to 5.00 × 10⁻²)"),
+        ((-0.3, 0, math.inf), "−0.300 (0 to ∞)"),
+    ],
+)
+def test_an_interval_has_one_notation(interval, text):
+    assert spelt(interval) == text
+
+
+def test_a_large_stock_is_written_in_full(report):
+    text = report(WHOLE.replace("208675", "6e6")).select_one(".headline").text
+    assert re.search(r"13,500,000.t, with a 95% interval of 6,\d+,000 to 27,\d+,000.t", text)
+
+
+def before_the_remaking(page):
+    return str(page).partition("<h2>To remake this page")[0]
+
+
+@pytest.mark.parametrize("read_first", [False, True])
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "eggs": "even.csv",
+            "adults": "simulated_adults.csv",
+            "boundary": "b.csv",
+        },
+        {"eggs": "mine.csv", "summary": "summary_1982.csv"},
+        {"adults": "simulated_trawls.csv", "summary": "summary_1982.csv"},
+    ],
+)
+def test_python_and_the_command_give_the_same_page(report, staged, files, read_first):
+    staged.rename(columns={"tow_hour": "Tow hour", "lon": "Longitude"}).to_csv("mine.csv")
+    staged.drop(columns="weight").to_csv("even.csv", index=False)
+    corners = {"lon": [-126, -115, -115, -126], "lat": [28, 28, 39, 39]}
+    pd.DataFrame(corners).to_csv("b.csv", index=False)
+    if "eggs" in files:
+        files = files | {"development": "simulated_development.csv", "spawning_hour": 22}
+    page = report(" ".join(f"--{name.replace('_', '-')} {x}" for name, x in files.items()))
+    readers = {name: getattr(anchovy, f"read_{name}", None) for name in files if read_first}
+    given = {name: (readers.get(name) or (lambda x: x))(x) for name, x in files.items()}
+    with warnings.catch_warnings(action="ignore"):
+        own = BeautifulSoup(analyse_survey(**given, replicates=100).to_html(), "html.parser")
+    assert before_the_remaking(own) == before_the_remaking(page)
+    paths = [x for x in files.values() if isinstance(x, str)]
+    assert {x.text for x in own.select("h3") if x.text.endswith(".csv")} == set(paths)
+    named = re.findall(r"\w+\.csv", own.select_one(".simulated").text)
+    assert set(named) == {x for x in paths if x.startswith("simulated_")}
+    assert not re.search("passed over:.*(hour|Longitude|lat)", own.text)
+
+
+def test_a_table_from_no_file_is_listed_beside_the_files(staged, development):
+    page = analyse_survey(staged, development=development, replicates=50).to_html()
+    assert "no record of a file: eggs." in page and "DATA, in simulated_development.csv." in page
+
+
+def test_python_doubts_a_files_hours_as_the_command_does(staged, development, tmp_path):
+    times = [f"2020-03-01T{int(x):02}:{int(x % 1 * 60):02}:00Z" for x in staged.tow_hour]
+    staged.assign(tow_hour=times).to_csv(path := tmp_path / "eggs.csv", index=False)
+    with pytest.warns(UserWarning, match="the times are in UTC"):
+        analyse_survey(path, development=development, spawning_hour=22, replicates=50)
