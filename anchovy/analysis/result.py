@@ -71,6 +71,14 @@ class Analysis:
     failed: dict[Any, str] = field(default_factory=dict)
     unread: tuple[str, ...] = ()
 
+    def z_source(self, method: Method) -> str:
+        """Whether a method's Z was ``"supplied"`` or ``"pooled"``. It is empty for its own."""
+        if method.fit is None:
+            return ""
+        if self.request.fit.z_per_day is not None:
+            return "supplied"
+        return "pooled" if self.request.pool_z and method is self.headline else ""
+
     @property
     def adults_in_words(self) -> list[str]:
         """The fecundity curve, and the ovaries of each day."""

@@ -25,7 +25,7 @@ from anchovy.checks import columns
 from anchovy.checks._names import files_read
 from anchovy.eggs import EggModel, EggVariance, StratumVariance
 from anchovy.errors import InputError
-from anchovy.formatting import as_plain_text, markdown_table, spelt
+from anchovy.formatting import as_plain_text, markdown_table, number, spelt
 from anchovy.readers._choice import Choice, Wanted, frame_texts
 from anchovy.readers._files import chosen_adults, chosen_eggs, read_boundary
 from anchovy.readers._joining import joined_frames
@@ -66,7 +66,7 @@ class SurveyAnalysis(Analysis):
             (
                 f"**{x.name}**" if x is self.headline else x.name + " (!)" * bool(x.warnings),
                 spelt(x.p0) or "failed",
-                x.z.value if x.z else "",
+                f"{number(x.z.value)} {self.z_source(x)}".strip() if x.z else "",
                 spelt(x.biomass_t),
             )
             for x in self.methods

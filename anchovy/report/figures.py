@@ -13,6 +13,7 @@ from anchovy.plotting import COLORS, draw_coast, forest
 from anchovy.space._neighbours import correlation_by_distance
 
 _FEWEST_PAIRS = 10
+_LABELS = {"p0": "P₀ (eggs/m²/day)", "z": "Z (per day)", "biomass_t": "Biomass (t)"}
 FACTOR_NAMES = {
     "p0": "Egg production, P₀",
     "area": "Area, A",
@@ -151,30 +152,35 @@ def budget(figure: Figure, analysis: Analysis) -> None:
 
 def series(figure: Figure, analysis: Analysis) -> None:
     assert analysis.series is not None
-    fits, (upper, lower) = analysis.series.fits, figure.subplots(2, sharex=True)
-    x = np.arange(len(fits))
-    p0 = [(fit.p0.value, *fit.p0_interval) for fit in fits.values()]
-    z = [(fit.z.value, *fit.z.normal_interval()) for fit in fits.values()]
-    for axes, name, rows in [(upper, "p0", p0), (lower, "z", z)]:
-        sets = {"headline": rows}
-        if each := analysis.series_posteriors:
-            sets["posterior"] = [
-                (np.median(fit[name]), *fit.interval(name)) for fit in each.values()
-            ]
-        for shift, (label, values) in enumerate(sets.items()):
-            centre, low, high = np.transpose(values)
-            axes.errorbar(
-                x + 0.3 * shift,
-                centre,
-                [centre - low, high - centre],
-                fmt="os"[shift],
-                ms=3,
-                lw=1,
-                label=label,
-            )
-    if analysis.series_posteriors:
+    fits, posteriors = analysis.series.fits, analysis.series_posteriors or {}
+    x, z_source = np.arange(len(fits)), analysis.z_source(analysis.headline)
+    own = {"p0": [(fit.p0.value, *fit.p0_interval) for fit in fits.values()]}
+    if not z_source:  # a Z that they all share is no finding about each
+        own["z"] = [(fit.z.value, *fit.z.normal_interval()) for fit in fits.values()]
+    panels = figure.subplots(2 if posteriors else len(own), sharex=True, squeeze=False)[:, 0]
+    upper, lower = panels[0], panels[-1]
+    for axes, name in zip(panels, ["p0", "z"], strict=False):
+        sampled = [(np.median(fit[name]), *fit.interval(name)) for fit in posteriors.values()]
+        for shift, (label, rows) in enumerate(
+            [("headline", own.get(name)), ("posterior", sampled)]
+        ):
+            if rows:
+                centre, low, high = np.transpose(rows)
+                errors = [centre - low, high - centre]
+                axes.errorbar(
+                    x + 0.3 * shift,
+                    centre,
+                    errors,
+                    fmt=("oC0", "sC1")[shift],
+                    ms=3,
+                    lw=1,
+                    label=label,
+                )
+        axes.axhline(0, color=COLORS["grey"], lw=0.8)
+        axes.set_ylabel(_LABELS[name])
+    if posteriors:
         upper.legend()
-    upper.set(ylabel="P₀ (eggs/m²/day)", ylim=(0, None))
+    upper.set(xlim=(-0.5, len(x) - 0.3), ylim=(0, None))
     step = 1 + len(x) // 26
     names = [str(name)[:20] for name in fits]
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
@@ -183,19 +189,16 @@ def series(figure: Figure, analysis: Analysis) -> None:
         names = [str(analysis.series.names.index(name) + 1) for name in fits]
         lower.set_xlabel("Row of the table below")
     lower.set_xticks(x[::step], names[::step], rotation=90, parse_math=False)
-    lower.axhline(0, color=COLORS["grey"], lw=0.8)
-    lower.set_ylabel("Z (per day)")
 
 
 def posterior(figure: Figure, analysis: Analysis) -> None:
     assert analysis.posterior is not None
-    labels = {"p0": "P₀ (eggs/m²/day)", "z": "Z (per day)", "biomass_t": "Biomass (t)"}
-    names = [name for name in labels if name in analysis.posterior.draws]
+    names = [name for name in _LABELS if name in analysis.posterior.draws]
     for axes, name in zip(figure.subplots(1, len(names)), names, strict=True):
         draws = analysis.posterior.draws[name].to_numpy()
         edges = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.995), 30)
         axes.hist(list(draws), edges, histtype="step")
-        axes.set(xlabel=labels[name], yticks=[])
+        axes.set(xlabel=_LABELS[name], yticks=[])
         axes.xaxis.set_major_formatter("{x:,.10g}")
         axes.locator_params(axis="x", nbins=3)
         axes.spines["left"].set_visible(False)

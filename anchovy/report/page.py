@@ -111,6 +111,8 @@ def _of_eggs(analysis: Analysis) -> dict[str, Any]:
     if analysis.eggs is None:
         return {}
     return {
+        "z_source": analysis.z_source,
+        "z_from": analysis.z_source(analysis.headline),
         "understood": in_words(understood([analysis.eggs], analysis.area_m2)),
         "placed": len(figures.placed_tows(analysis)),
         "bands": len(figures.neighbour_bands(analysis)),

@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from conftest import TEMPLATES
+from matplotlib.figure import Figure
 
 import anchovy
 from anchovy import analyse_survey
 from anchovy.formatting import spelt
+from anchovy.report import figures
 from anchovy.studies.faults import FAULTS
 
 STAGED = (
@@ -241,3 +243,37 @@ def test_python_doubts_a_files_hours_as_the_command_does(staged, development, tm
     staged.assign(tow_hour=times).to_csv(path := tmp_path / "eggs.csv", index=False)
     with pytest.warns(UserWarning, match="the times are in UTC"):
         analyse_survey(path, development=development, spawning_hour=22, replicates=50)
+
+
+def table_under(page, heading):
+    """The rows of the first table after a heading, with its header."""
+    table = page.find(["h2", "h3"], string=heading).find_next("table")
+    return [[" ".join(x.text.split()) for x in row.select("th, td")] for row in table.select("tr")]
+
+
+@pytest.mark.parametrize(("error", "said"), [("--z-se 0.1", "error of 0.10"), ("", "as exact")])
+def test_a_supplied_z_is_never_shown_as_measured(report, error, said):
+    page = report(f"{WHOLE} --z 0.3 {error}")
+    headline = page.select_one(".headline").text
+    assert "supplied" in headline and said in headline and "0.300 (" not in headline
+    assert {row[2] for row in table_under(page, "Every method")[1:]} == {"supplied"}
+    assert "Z without it" not in page.text
+
+
+@pytest.mark.parametrize(
+    ("options", "source"),
+    [({"z_per_day": 0.3}, "supplied"), ({"pool_z": True}, "pooled"), ({}, "")],
+)
+def test_a_z_that_a_series_shares_is_not_shown_as_each_surveys(
+    staged, development, options, source
+):
+    eggs = pd.concat([staged.assign(year=1), staged[::2].assign(year=2)])
+    analysis = analyse_survey(eggs, development=development, by="year", replicates=50, **options)
+    page = BeautifulSoup(analysis.to_html(), "html.parser")
+    assert [x.text for x in page.select(".headline b")] == [source] * bool(source)
+    assert ("Z (per day)" in table_under(page, "The series")[0]) == (not source)
+    figures.series(figure := Figure(), analysis)
+    assert len(figure.axes) == (1 if source else 2)
+    pooled = ["pooled" in row[2] for row in table_under(page, "Every method")[1:]]
+    assert pooled[0] == (source == "pooled") and not any(pooled[1:])
+    assert f"{analysis.headline.z.value:.3f} {source}" in analysis._repr_markdown_()
