@@ -26,6 +26,8 @@ from anchovy.papers import load_table
 from anchovy.plotting import mark_simulated, use_style
 from anchovy.readers._files import describe_reading
 from anchovy.report import figures
+from anchovy.stats import Estimate
+from anchovy.units import GRAMS_PER_TONNE
 
 _FEW_TOWS = 100
 _LATE_HEADERS = {
@@ -99,6 +101,7 @@ def render(analysis: Analysis, title: str | None) -> str:
         unused=list(dict.fromkeys(note for x in [analysis, *surveys] for note in x.unused)),
         read=[_as_used(record, analysis.eggs) for record in analysis.read],
         title=title or ("Egg survey report" if has_eggs else "Trawl survey report"),
+        eggs_per_tonne=analysis.factors and _eggs_per_tonne(analysis.factors.estimates),
         simulated=simulated,
         picture=picture,
         names=figures.FACTOR_NAMES,
@@ -110,10 +113,12 @@ def render(analysis: Analysis, title: str | None) -> str:
 def _of_eggs(analysis: Analysis) -> dict[str, Any]:
     if analysis.eggs is None:
         return {}
+    seen = understood([analysis.eggs], analysis.area_m2)
     return {
         "z_source": analysis.z_source,
         "z_from": analysis.z_source(analysis.headline),
-        "understood": in_words(understood([analysis.eggs], analysis.area_m2)),
+        "seen": seen,
+        "understood": in_words(seen),
         "placed": len(figures.placed_tows(analysis)),
         "bands": len(figures.neighbour_bands(analysis)),
         "posterior_rows": _posterior_rows(analysis),
@@ -134,6 +139,13 @@ def _of_adults(analysis: Analysis) -> dict[str, Any]:
         "daily_fecundity": analysis.parameters.daily_fecundity,
         "trawls": means.join(fish),
     }
+
+
+def _eggs_per_tonne(factors: dict[str, Estimate]) -> float:
+    r, f, s, w = (
+        factors[x].value for x in ("sex_ratio", "fecundity", "spawning_fraction", "weight")
+    )
+    return GRAMS_PER_TONNE * r * f * s / w
 
 
 def _as_used(record: dict[str, Any], eggs: EggSamples | None) -> dict[str, Any]:

@@ -267,7 +267,7 @@ def test_a_supplied_z_is_never_shown_as_measured(report, error, said):
 def test_a_z_that_a_series_shares_is_not_shown_as_each_surveys(
     staged, development, options, source
 ):
-    eggs = pd.concat([staged.assign(year=1), staged[::2].assign(year=2)])
+    eggs = pd.concat([staged.assign(year=1), staged[::2].assign(year=2, station=range(169))])
     analysis = analyse_survey(eggs, development=development, by="year", replicates=50, **options)
     page = BeautifulSoup(analysis.to_html(), "html.parser")
     assert [x.text for x in page.select(".headline b")] == [source] * bool(source)
@@ -277,3 +277,39 @@ def test_a_z_that_a_series_shares_is_not_shown_as_each_surveys(
     pooled = ["pooled" in row[2] for row in table_under(page, "Every method")[1:]]
     assert pooled[0] == (source == "pooled") and not any(pooled[1:])
     assert f"{analysis.headline.z.value:.3f} {source}" in analysis._repr_markdown_()
+
+
+def as_number(text):
+    plain = text.translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", ","))
+    return float(plain.replace(" × 10", "e").replace("%", "e-2"))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        WHOLE,
+        f"{STAGED.replace('simulated_staged_eggs', 'strata')} --summary summary_1982.csv",
+        "--adults simulated_adults.csv --summary summary_1982.csv",
+    ],
+)
+def test_the_steps_multiply_out_to_the_headline(report, staged, options):
+    staged.assign(stratum=staged.stratum * (1 + (staged.lat > 33))).to_csv(
+        "strata.csv", index=False
+    )
+    page = report(options)
+    results = []
+    for heading in (page.select_one("#steps").text, "The eggs of a tonne of adults"):
+        (_, first), *steps = table_under(page, heading)
+        total = as_number(first)
+        for words, value in steps:
+            total *= as_number(value) ** {"×": 1, "÷": -1, "=": 0}[words[0]]
+            assert words[0] != "=" or total == pytest.approx(as_number(value), rel=2e-3)
+        results.append(total)
+    tonnes = as_number(page.select_one(".headline strong").text[:-2])
+    assert results[0] == pytest.approx(tonnes, rel=5e-3)
+
+
+def test_the_page_tells_the_curve_from_the_survey_and_the_fitted_tows_from_all(report):
+    page = report(WHOLE)
+    assert "height is 170," in page.text and "whole survey P₀ is 70.5" in page.text
+    assert "the eggs of 137 tows" in page.text and "The 201 outside" in page.text
