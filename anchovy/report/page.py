@@ -92,7 +92,7 @@ def render(analysis: Analysis, title: str | None) -> str:
         "described": describe_reading,
     }
     has_eggs = analysis.eggs is not None
-    return environment.get_template("page.html" if has_eggs else "adults.html").render(
+    page = environment.get_template("page.html" if has_eggs else "adults.html").render(
         vars(analysis) | _of_eggs(analysis) | _of_adults(analysis),
         no_biomass=analysis.failed,
         surveys=in_order({*(analysis.each or ()), *analysis.failed}),
@@ -108,6 +108,8 @@ def render(analysis: Analysis, title: str | None) -> str:
         units=_UNITS,
         versions=versions | {name: version(name) for name in libraries},
     )
+    # A warning's keywords are for whoever ran the analysis, and not for the page's readers.
+    return re.sub(r" \[in Python, --[^\]<]*\]", "", page)
 
 
 def _of_eggs(analysis: Analysis) -> dict[str, Any]:

@@ -313,3 +313,8 @@ def test_the_page_tells_the_curve_from_the_survey_and_the_fitted_tows_from_all(r
     page = report(WHOLE)
     assert "height is 170," in page.text and "whole survey P₀ is 70.5" in page.text
     assert "the eggs of 137 tows" in page.text and "The 201 outside" in page.text
+
+
+def test_the_page_gives_a_remedy_without_its_python_keyword(report):
+    text = report(WHOLE).text
+    assert "(--model density)" in text and "in Python" not in text
