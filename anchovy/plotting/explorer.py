@@ -37,7 +37,10 @@ class View:
 
 @dataclass(frozen=True, repr=False)
 class Explorer:
-    """A chart that ``view`` fills from the sliders' values. Text in ``x`` makes it a bar chart."""
+    """A chart that ``view`` fills from the sliders' values. Text in ``x`` makes it a bar chart.
+
+    A line chart labels the ``x_ticks``, or without them as many values of ``x`` as have room.
+    """
 
     name: str
     sliders: Sequence[Slider]
@@ -47,13 +50,16 @@ class Explorer:
     y_label: str
     y_ticks: Sequence[float]
     log_y: bool = False
+    x_ticks: Sequence[float] = ()
+    log_x: bool = False
 
     def _repr_html_(self) -> str:
         views = [
             self.view(*values) for values in product(*(slider.values for slider in self.sliders))
         ]
         content: dict[str, Any] = {
-            name: getattr(self, name) for name in ("x", "x_label", "y_label", "y_ticks", "log_y")
+            name: getattr(self, name)
+            for name in ("x", "x_label", "y_label", "x_ticks", "y_ticks", "log_x", "log_y")
         }
         content["sliders"] = [asdict(slider) for slider in self.sliders]
         content["views"] = [
@@ -81,6 +87,10 @@ class Explorer:
             (axes.bar if isinstance(self.x[0], str) else axes.plot)(self.x, values, label=name)
         setting = "; ".join(f"{slider.label} = {slider.start:g}" for slider in self.sliders)
         axes.set(xlabel=self.x_label, ylabel=self.y_label, yscale="log" if self.log_y else "linear")
+        if self.log_x:
+            axes.set_xscale("log")
+        if self.x_ticks:
+            axes.set_xticks(self.x_ticks, [f"{tick:g}" for tick in self.x_ticks])
         axes.set_title(setting, wrap=True)
         axes.legend()
         picture = io.BytesIO()

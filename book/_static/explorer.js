@@ -13,29 +13,32 @@
     return parent.appendChild(child);
   }
 
+  // Maps the first of the values to the pixel `from`, and the last to `to`.
+  function scale(values, log, from, to) {
+    const warp = log ? Math.log : (value) => value;
+    const [low, high] = [warp(values[0]), warp(values.at(-1))];
+    return (value) => from + ((warp(value) - low) / (high - low)) * (to - from);
+  }
+
   function drawChart(svg, data, view, width) {
     svg.replaceChildren();
     svg.setAttribute("viewBox", `0 0 ${width} ${HEIGHT}`);
     const [left, right] = [MARGIN.left, width - MARGIN.right];
     const [top, bottom] = [MARGIN.top, HEIGHT - MARGIN.bottom];
-    const warp = data.log_y ? Math.log : (value) => value;
-    const [low, high] = [warp(data.y_ticks[0]), warp(data.y_ticks.at(-1))];
-    const y = (value) => bottom - ((warp(value) - low) / (high - low)) * (bottom - top);
+    const y = scale(data.y_ticks, data.log_y, bottom, top);
     const bars = typeof data.x[0] === "string";
     const slot = (right - left) / data.x.length;
-    const x = (index) =>
-      bars
-        ? left + slot * (index + 0.5)
-        : left + ((data.x[index] - data.x[0]) / (data.x.at(-1) - data.x[0])) * (right - left);
+    const x = bars
+      ? (label) => left + slot * (data.x.indexOf(label) + 0.5)
+      : scale(data.x, data.log_x, left, right);
 
     for (const tick of data.y_ticks) {
       add(svg, "line", { x1: left, x2: right, y1: y(tick), y2: y(tick), class: "grid" });
       add(svg, "text", { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }, tick);
     }
     const every = bars ? 1 : Math.ceil(45 / slot);
-    data.x.forEach((label, index) => {
-      if (index % every === 0) add(svg, "text", { x: x(index), y: bottom + 18 }, label);
-    });
+    const xTicks = data.x_ticks.length ? data.x_ticks : data.x.filter((_, index) => index % every === 0);
+    for (const tick of xTicks) add(svg, "text", { x: x(tick), y: bottom + 18 }, tick);
     add(svg, "text", { x: (left + right) / 2, y: HEIGHT - 6 }, data.x_label);
     add(svg, "text", { transform: `translate(13 ${(top + bottom) / 2}) rotate(-90)` }, data.y_label);
 
@@ -45,13 +48,13 @@
     Object.values(view.series).forEach((values, series) => {
       const style = { class: `series-${series}` };
       if (!bars) {
-        const points = values.map((value, index) => `${x(index)},${y(value)}`).join(" ");
+        const points = values.map((value, index) => `${x(data.x[index])},${y(value)}`).join(" ");
         add(plot, "polyline", { ...style, points });
         return;
       }
       values.forEach((value, index) => {
         const size = { width: 0.6 * slot, height: Math.abs(y(0) - y(value)) };
-        add(plot, "rect", { ...style, ...size, x: x(index) - 0.3 * slot, y: Math.min(y(0), y(value)) });
+        add(plot, "rect", { ...style, ...size, x: x(data.x[index]) - 0.3 * slot, y: Math.min(y(0), y(value)) });
       });
     });
   }
