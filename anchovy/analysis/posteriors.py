@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.stats import norm
 
 from anchovy import checks
 from anchovy._tows import blocks
@@ -29,7 +30,8 @@ def with_posterior(result: Analysis, request: Request) -> Analysis:
         checks.warn(f"there is no posterior: {error}")
         return replace(result, methods=(*result.methods, Method("Posterior", failure=str(error))))
     assert result.posterior is not None
-    return replace(result, methods=(*result.methods, _as_method(result.posterior)))
+    priors = _priors(result, request) if request.compare else {}
+    return replace(result, methods=(*result.methods, _as_method(result.posterior)), priors=priors)
 
 
 def _sampled(result: Analysis, request: Request) -> Analysis:
@@ -64,6 +66,29 @@ def _sampled(result: Analysis, request: Request) -> Analysis:
         each[name] = replace(one, posterior=joined(one, tows.get(name)) if wanted else tows[name])
     posterior = each[result.survey].posterior
     return replace(result, posterior=posterior, series_posteriors=tows or None, each=each)
+
+
+def _priors(result: Analysis, request: Request) -> dict[str, Interval]:
+    """Read from the models themselves. The eggs' draws do not always keep theirs."""
+    from anchovy.bayes import surveys
+
+    assert result.eggs is not None and result.posterior is not None
+    if result.series is not None and request.pool_z:
+        eggs = surveys.series_model({x: result.series.samples[x] for x in result.series.fits})
+    else:
+        eggs = surveys.egg_sampler(result.eggs).model
+    z = request.fit.z_per_day
+    supplied, priors = surveys._prior(z if isinstance(z, Estimate) else None), {}
+    for model in [eggs, *(run.compiled_from for run in result.posterior.runs)]:
+        for key in (x for x in model.named_vars if x.endswith("_prior")):
+            name, (median, sd) = (
+                key.removesuffix("_prior"),
+                supplied.get(key, model[key].get_value()),
+            )
+            ratios = np.exp(sd * norm.ppf([0.5, 0.025, 0.975]))
+            is_share = f"{name}_logit" in model.named_vars
+            priors[name] = tuple(median * ratios / (1 + is_share * median * (ratios - 1)))
+    return priors
 
 
 def _as_method(posterior: "Posterior") -> Method:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from anchovy.adults import AdultParameters, AdultSamples
 from anchovy.adults._description import in_words
-from anchovy.analysis.methods import Method
+from anchovy.analysis.methods import Interval, Method
 from anchovy.analysis.request import Request
 from anchovy.eggs import EggProduction, EggSamples, EggSeries
 from anchovy.stats import ProductEstimate
@@ -42,6 +42,8 @@ class Analysis:
         The survey's area, if it was stated or the strata or a boundary give it.
     warnings
         Every doubt about the input and the headline.
+    priors
+        With a posterior, when the methods are compared: each prior's median and 95% interval.
     read, unread
         The reader's record of each file, and the role of each table that came from no file.
     """
@@ -70,6 +72,7 @@ class Analysis:
     each: "dict[Any, Analysis] | None" = field(default=None, repr=False)
     failed: dict[Any, str] = field(default_factory=dict)
     unread: tuple[str, ...] = ()
+    priors: dict[str, Interval] = field(default_factory=dict, repr=False)
 
     def z_source(self, method: Method) -> str:
         """Whether a method's Z was ``"supplied"`` or ``"pooled"``. It is empty for its own."""
