@@ -107,6 +107,7 @@ def intervals(figure: Figure, analysis: Analysis) -> None:
         x.name: (x.biomass_t if has_biomass else x.p0) or (np.nan,) * 3 for x in analysis.methods
     }
     forest(axes, rows, highlight=analysis.headline.name.lower())
+    axes.set_yticklabels([name.replace(", ", ",\n", 1) for name in rows], parse_math=False)
     for row, method in enumerate(analysis.methods):
         if method.failure:
             axes.text(0.02, row, "failed", transform=axes.get_yaxis_transform(), va="center")
@@ -116,7 +117,7 @@ def intervals(figure: Figure, analysis: Analysis) -> None:
     else:
         axes.set_xlim(0, None)
         axes.xaxis.set_major_formatter("{x:,.10g}")
-        axes.locator_params(axis="x", nbins=5)
+        axes.locator_params(axis="x", nbins=3, steps=[1, 1.5, 2, 3, 4, 5, 10])
     axes.set_xlabel("Spawning biomass (t)" if has_biomass else "P₀ (eggs/m²/day)")
 
 
@@ -179,7 +180,7 @@ def series(figure: Figure, analysis: Analysis) -> None:
         axes.axhline(0, color=COLORS["grey"], lw=0.8)
         axes.set_ylabel(_LABELS[name])
     if posteriors:
-        upper.legend()
+        upper.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     upper.set(xlim=(-0.5, len(x) - 0.3), ylim=(0, None))
     step = 1 + len(x) // 26
     names = [str(name)[:20] for name in fits]
@@ -194,11 +195,11 @@ def series(figure: Figure, analysis: Analysis) -> None:
 def posterior(figure: Figure, analysis: Analysis) -> None:
     assert analysis.posterior is not None
     names = [name for name in _LABELS if name in analysis.posterior.draws]
-    for axes, name in zip(figure.subplots(1, len(names)), names, strict=True):
+    for axes, name in zip(figure.subplots(len(names)), names, strict=True):
         draws = analysis.posterior.draws[name].to_numpy()
         edges = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.995), 30)
         axes.hist(list(draws), edges, histtype="step")
         axes.set(xlabel=_LABELS[name], yticks=[])
         axes.xaxis.set_major_formatter("{x:,.10g}")
-        axes.locator_params(axis="x", nbins=3)
+        axes.locator_params(axis="x", nbins=4)
         axes.spines["left"].set_visible(False)

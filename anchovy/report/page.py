@@ -30,6 +30,8 @@ from anchovy.stats import Estimate
 from anchovy.units import GRAMS_PER_TONNE
 
 _FEW_TOWS = 100
+# So narrow that a phone shows the figures' text at 10 pixels.
+_WIDTH_INCHES = 4.8
 _LATE_HEADERS = {
     "tow_hour": "tow_hour(_|$)",
     "lon": "lon(gitude)?(_|$)",
@@ -57,6 +59,12 @@ _POSTERIOR_NAMES = {
     "typical_z": "The series' typical Z",
     "z_spread": "SD of ln Z in the series",
 }
+_PRIOR_NAMES = {
+    "stratum1_p0": "The curve's height at age 0 (eggs/m²/day)",
+    "stratum_p0": "Each stratum's P₀ (eggs/m²/day)",
+    "ovary_free_weight": "Ovary-free weight (g)",
+    "batch_at_mean_weight": "A batch at the mean weight (eggs)",
+}
 
 
 def render(analysis: Analysis, title: str | None) -> str:
@@ -68,11 +76,11 @@ def render(analysis: Analysis, title: str | None) -> str:
         draw: Callable[[Figure, Analysis], None] = getattr(figures, name)
         with mpl.rc_context():
             use_style()
-            figure, image = Figure((7, height_inches)), io.BytesIO()
+            figure, image = Figure((_WIDTH_INCHES, height_inches)), io.BytesIO()
             draw(figure, analysis)
             if simulated:
                 mark_simulated(figure)
-            figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+            figure.savefig(image, format="png", dpi=220, metadata={"Software": None})
         return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
 
     libraries = ["numpy", "scipy", "pandas", *(["pymc", "nutpie"] if analysis.posterior else [])]
@@ -124,6 +132,7 @@ def _of_eggs(analysis: Analysis) -> dict[str, Any]:
         "placed": len(figures.placed_tows(analysis)),
         "bands": len(figures.neighbour_bands(analysis)),
         "posterior_rows": _posterior_rows(analysis),
+        "prior_names": _POSTERIOR_NAMES | _PRIOR_NAMES | figures.FACTOR_NAMES,
         "few_tows": analysis.eggs.in_stratum1.sum() < _FEW_TOWS,
         "evidence": _evidence(),
     }

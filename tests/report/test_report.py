@@ -3,12 +3,14 @@ import math
 import re
 import shlex
 import warnings
+from urllib.request import urlopen
 
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from conftest import TEMPLATES
+from conftest import TEMPLATES, samples_the_stations
 from matplotlib.figure import Figure
+from PIL import Image
 
 import anchovy
 from anchovy import analyse_survey
@@ -258,6 +260,7 @@ def test_a_supplied_z_is_never_shown_as_measured(report, error, said):
     assert "supplied" in headline and said in headline and "0.300 (" not in headline
     assert {row[2] for row in table_under(page, "Every method")[1:]} == {"supplied"}
     assert "Z without it" not in page.text
+    assert not [x for x in page.select("p, figcaption") if re.search(r"\w\.[A-Z]", x.text)]
 
 
 @pytest.mark.parametrize(
@@ -312,9 +315,53 @@ def test_the_steps_multiply_out_to_the_headline(report, staged, options):
 def test_the_page_tells_the_curve_from_the_survey_and_the_fitted_tows_from_all(report):
     page = report(WHOLE)
     assert "height is 170," in page.text and "whole survey P₀ is 70.5" in page.text
-    assert "the eggs of 137 tows" in page.text and "The 201 outside" in page.text
+    assert "the eggs of 137 tows" in page.text and "has 201 of the 338" in page.text
 
 
 def test_the_page_gives_a_remedy_without_its_python_keyword(report):
     text = report(WHOLE).text
     assert "(--model density)" in text and "in Python" not in text
+
+
+@samples_the_stations
+@pytest.mark.parametrize(
+    ("options", "label", "prior"),
+    [
+        (WHOLE, "Z (per day)", "0.300 (0.0423 to 2.13)"),
+        (
+            f"{STAGED} --z 0.5 --z-se 0.1 --development-cv 0.1",
+            "Z (per day)",
+            "0.500 (0.339 to 0.737)",
+        ),
+        ("two.csv --by year --pool-z", "The series' typical Z", "0.300 (0.0423 to 2.13)"),
+    ],
+)
+def test_a_posterior_comes_with_its_priors(report, options, label, prior):
+    eggs = pd.read_csv("simulated_eggs.csv")
+    pd.concat([eggs.assign(year=1), eggs.assign(year=2)]).to_csv("two.csv", index=False)
+    priors = dict(table_under(report(f"{options} --bayes --draws 200"), "The priors"))
+    assert priors[label] == prior and ("Z (per day)" in priors) == ("pool" not in options)
+    assert priors.get("Sex ratio, R") == ("0.500 (0.123 to 0.877)" if options == WHOLE else None)
+
+
+@pytest.mark.site
+@pytest.mark.parametrize("options", [f"{WHOLE} --by year --z 0.3", "--adults simulated_adults.csv"])
+def test_a_phone_shows_every_method_whole_and_says_what_scrolls(
+    report, staged, browser, tmp_path, options
+):
+    pd.concat([staged.assign(year=x) for x in (1, 2)]).to_csv("simulated_staged_eggs.csv")
+    report(options)
+    page, scrolls = browser.new_page(viewport={"width": 390, "height": 900}), []
+    page.goto((tmp_path / "page.html").as_uri())
+    page.screenshot()  # a frame must be drawn before the page knows what overflows
+    for table in page.locator(".table").all():
+        scrolls.append(table.evaluate("x => x.scrollWidth > x.clientWidth"))
+        cue = table.evaluate("x => getComputedStyle(x, '::before').content")
+        assert ("Scroll sideways" in cue) == scrolls[-1]
+        assert not (scrolls[-1] and table.inner_text().startswith("Method"))
+    assert any(scrolls) and page.evaluate("document.documentElement.scrollWidth") == 390
+    for image in page.locator("img").all():
+        drawn = Image.open(urlopen(image.get_attribute("src")))
+        inches = drawn.width / drawn.info["dpi"][0]
+        assert image.bounding_box()["width"] / inches * 10 / 72 >= 10  # the pixels of 10-point text
+    page.close()
