@@ -41,7 +41,7 @@ def one_survey(sea: str, survey: int) -> dict:
         fits = {"tow": book.fit(eggs), "line": book.fit(eggs, "line")}
     p0 = fits["tow"].value
     row = {"sea": sea, "miss": np.log(p0 / lasting.mean())}
-    row["miss_of_usual"] = np.log(p0 / book.USUAL_P0)
+    row["miss_of_usual"] = np.log(p0 / 100)
     for unit, fit in fits.items():
         row[f"cv_by_{unit}"] = fit.cv
         row[f"reach_by_{unit}"] = np.log(fit.lognormal_interval()[1] / p0)

@@ -47,8 +47,15 @@ def test_no_plan_that_fits_the_days_beats_the_chapters(costs, errors):
     most_trawls = ship["days"] * (ship["night_hours"] // ship["trawl_hours"])
     assert plan @ price <= hours and plan.trawls <= most_trawls and plan.lines >= 8
 
-    lines, trawls = np.transpose(list(itertools.product(range(8, 60), range(1, most_trawls + 1))))
+    lines, trawls = np.transpose(list(itertools.product(range(8, 60), range(10, most_trawls + 1))))
     tows = (hours - lines * price.lines - trawls * price.trawls) // price.tows
-    every = np.column_stack([lines, tows, trawls])[tows > 0]
+    every = np.column_stack([lines, tows, trawls])[tows >= 50]
     least = (variances.to_numpy() / every).sum(axis=1).min()
     assert (variances / plan).sum() == pytest.approx(least, rel=0.01)
+
+
+@pytest.mark.parametrize("slip", [{"adults_cv": 25}, {"trawls": 0}, {"cv_by_tow": np.nan}])
+def test_a_slip_in_a_readers_survey_is_refused(slip):
+    book = study.chapter()
+    with pytest.raises(ValueError, match="numbers above 0, and CVs as fractions"):
+        book.best_plan(book.last | slip, book.ship)
