@@ -52,7 +52,13 @@ sphinx:
     toc_object_entries: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [explorer.js]
+    html_js_files: [explorer.js, reading.js]
+    # Without its menu, a formula is no stop for the Tab key. Screen readers still get MathML.
+    mathjax3_config:
+      options:
+        enableMenu: false
+        enableAssistiveMml: true
+        renderActions: {addMenu: [], checkLoading: []}
     html_copy_source: false
     html_theme_options:
       navbar_persistent: []

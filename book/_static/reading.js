@@ -1,0 +1,44 @@
+// Help on a small screen: figures that enlarge, a cue on whatever scrolls, and a drawer that shuts.
+document.addEventListener("DOMContentLoaded", () => {
+  const make = (tag, className, textContent = "") =>
+    Object.assign(document.createElement(tag), { className, textContent });
+  const every = (selector) => document.querySelectorAll(`article ${selector}`);
+
+  const large = document.body.appendChild(make("dialog", "large-figure"));
+  large.setAttribute("aria-label", "The figure, enlarged");
+  large.addEventListener("click", () => large.close());
+  for (const image of every("figure img")) {
+    const frame = make("div", "figure-frame"), button = make("button", "enlarge", "Enlarge");
+    // A drawing's labels are its lesson, so it keeps its size and scrolls.
+    const caption = image.closest("figure").querySelector("figcaption");
+    frame.classList.toggle("drawing", /^\s*Schematic/.test(caption?.textContent));
+    image.replaceWith(frame, button);
+    frame.append(image);
+    for (const opener of [image, button]) {
+      opener.addEventListener("click", () => {
+        large.replaceChildren(make("button", "enlarge", "Close"), image.cloneNode());
+        large.showModal();
+      });
+    }
+  }
+
+  // A line may break between a command's words, and never at the hyphens of an option.
+  for (const command of every(".highlight-console .go")) {
+    const parts = command.textContent.split(/(\s+)/);
+    command.replaceChildren(...parts.map((x) => (x.trim() ? make("span", "pre", x) : x)));
+  }
+
+  const boxes = [...every(":is(.pst-scrollable-table-container, div.math, .figure-frame, pre)")];
+  const cue = () => {
+    const wide = boxes.map((box) => box.scrollWidth > box.clientWidth + 1);
+    boxes.forEach((box, index) => {
+      const shown = box.previousElementSibling?.matches(".scroll-cue");
+      if (wide[index] && !shown) box.before(make("div", "scroll-cue", "Scroll sideways for more →"));
+      if (shown && !wide[index]) box.previousElementSibling.remove();
+    });
+  };
+  const watcher = new ResizeObserver(() => requestAnimationFrame(cue));
+  boxes.forEach((box) => watcher.observe(box));
+
+  document.addEventListener("click", (event) => event.target.closest("dialog a")?.closest("dialog").close());
+});
