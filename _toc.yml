@@ -37,6 +37,7 @@ parts:
       - file: book/notation
       - file: book/scorecard
       - file: book/errata
+      - file: book/checks
       - file: book/instructors
       - file: book/running
       - file: book/commands

@@ -1,8 +1,10 @@
 """The few claims that each paper is read for, and the disagreements ranked against them."""
 
+import re
+
 import pandas as pd
 
-from anchovy.papers.ledger import ledger_frame
+from anchovy.papers.ledger import ledger_frame, reproduce
 
 _OURS = "from our simulation"
 #: Each claim, with the address and the variant of the ledger's row that tests it.
@@ -57,3 +59,13 @@ def causes() -> pd.DataFrame:
         {"headline_gap": gaps(headline_rows()), "largest_gap": gaps(ledger_frame())}
     )
     return both.fillna(0).sort_values(list(both), ascending=False)
+
+
+def erratum_label(paper: str, note: str) -> str:
+    """The anchor of a cause among the errata. It is named for the first number that it explains."""
+    first = next(x for x in reproduce(paper) if x.verdict == "differs" and x.note == note)
+    return (
+        re.sub(r"[\W_]+", "-", f"erratum {paper} {first.address} {first.variant}")
+        .strip("-")
+        .lower()
+    )

@@ -1,5 +1,6 @@
 """Tables as Markdown, which the website, the PDF and JupyterLab each draw in their own style."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import pandas as pd
 from anchovy.errors import InputError
 from anchovy.formatting import like_printed, number
 from anchovy.papers import Verdict
+from anchovy.papers.headlines import erratum_label
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,6 +75,33 @@ def plus_minus(value: float, error: float, decimals: int = 1) -> str:
     return f"{value:z.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
 
 
+def site_link(text: str, target: str) -> str:
+    """A link while the site is built. A notebook stands alone, so there it is only the text."""
+    return f"[{text}]({target})" if os.environ.get("ANCHOVY_SITE") else text
+
+
+def marked(row: Mapping[str, Any], text: str | None = None) -> str:
+    """A ledger row's verdict, or ``text``. One that differs is bold, and leads to its cause."""
+    text = row["verdict"].replace("-", " ") if text is None else text
+    if row["verdict"] != Verdict.DIFFERS:
+        return text
+    return site_link(f"**{text}**", f"#{erratum_label(row['paper'], row['note'])}")
+
+
+def printed_and_ours(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of the ledger, with our value written as the paper writes its own."""
+    return pd.DataFrame(
+        {
+            "Quantity": f"{row['quantity']} ({row['unit']})" if row["unit"] else row["quantity"],
+            "Printed": like_printed(row["printed"]),
+            "Recomputed": None
+            if pd.isna(row["computed"])
+            else like_printed(row["printed"], row["computed"]),
+        }
+        for row in rows.to_dict("records")
+    )
+
+
 def comparison(rows: pd.DataFrame, notes: bool = True) -> Markdown:
     """Rows of :func:`anchovy.papers.ledger.ledger_frame`, with printed and recomputed side by side.
 
@@ -83,21 +112,10 @@ def comparison(rows: pd.DataFrame, notes: bool = True) -> Markdown:
     reasons = list(dict.fromkeys(rows.note[rows.verdict == Verdict.DIFFERS])) if notes else []
 
     def verdict(row: dict) -> str:
-        if row["verdict"] != Verdict.DIFFERS:
-            return row["verdict"].replace("-", " ")
-        return f"**differs** ({reasons.index(row['note']) + 1})" if notes else "**differs**"
+        is_listed = notes and row["verdict"] == Verdict.DIFFERS
+        return marked(row) + (f" ({reasons.index(row['note']) + 1})" if is_listed else "")
 
-    shown = pd.DataFrame(
-        {
-            "Quantity": f"{row['quantity']} ({row['unit']})" if row["unit"] else row["quantity"],
-            "Printed": like_printed(row["printed"]),
-            "Recomputed": None
-            if pd.isna(row["computed"])
-            else like_printed(row["printed"], row["computed"]),
-            "Verdict": verdict(row),
-        }
-        for row in rows.to_dict("records")
-    )
+    shown = printed_and_ours(rows).assign(Verdict=list(map(verdict, rows.to_dict("records"))))
     listed = [f"{position}. {reason}" for position, reason in enumerate(reasons, start=1)]
     return Markdown("\n".join([table(shown).text, "", *listed]))
 
@@ -137,7 +155,7 @@ def _as_heading(label: str) -> str:
 
 def _is_numeric(column: pd.Series) -> bool:
     """Whether to align right: numbers, or text that was made from numbers."""
-    filled = column.dropna().astype(str)
+    filled = column.dropna().astype(str).str.replace(r"\[(.*)\]\(#.*\)", r"\1", regex=True)
     return bool(filled.str.fullmatch(r"\**[-−+±<>]?[\d∞][^A-Za-z]*(e[-+]?\d+)?|inf|–|").all())
 
 

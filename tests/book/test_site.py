@@ -1,5 +1,6 @@
 """The built site in Chromium, with every outside request blocked. Run with `make test-site`."""
 
+import re
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -10,7 +11,7 @@ from bs4 import BeautifulSoup
 from conftest import ROOT
 from playwright.sync_api import expect
 
-from anchovy.papers import Printed, load_table, picquelle1983
+from anchovy.papers import Printed, ledger_frame, load_table, picquelle1983
 from anchovy.papers.lo1989 import printed_planner
 
 pytestmark = pytest.mark.site
@@ -82,6 +83,18 @@ def test_page_renders(visit, name, width):
         page.evaluate("(x => x.scrollWidth - x.clientWidth)(document.querySelector('article'))")
         <= 1
     )
+    # No formula scrolls, and whatever does scroll says so.
+    too_wide = """selector => [...document.querySelectorAll(`article ${selector}`)]
+        .filter(x => x.scrollWidth > x.clientWidth + 1 && x.clientWidth > 1)"""
+    assert page.evaluate(f"({too_wide})('div.math').map(x => x.innerText)") == []
+    page.wait_for_function(
+        f"""({too_wide})('*:not(mjx-container *)')
+        .filter(x => ['auto', 'scroll'].includes(getComputedStyle(x).overflowX))
+        .every(x => x.previousElementSibling?.matches('.scroll-cue'))""",
+        timeout=5000,
+    )
+    assert page.locator("mjx-container[tabindex]").count() == 0
+    assert page.locator("mjx-assistive-mml").count() == page.locator("mjx-container").count()
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -164,6 +177,110 @@ def test_the_menu_on_a_phone(visit):
     page.locator(".primary-toggle:visible").click()
     page.locator("nav a[href='parker1980.html']:visible").click()
     expect(page.locator("article h1")).to_contain_text("Parker")
+
+
+def test_the_contents_drawer_shuts_after_a_tap(visit):
+    page = visit("parker1980", PHONE)
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open] a[href='#the-delta-method']").click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.locator("#the-delta-method h2")).to_be_in_viewport()
+
+
+def test_on_a_phone_a_drawing_keeps_its_size_and_any_figure_enlarges(visit):
+    page = visit("index", PHONE)
+    assert page.locator("#index-survey img").bounding_box()["width"] > 700
+    page.locator("#index-overview img").click()
+    assert page.locator("dialog[open] img").bounding_box()["width"] > 2 * PHONE
+    page.keyboard.press("Escape")
+    page.locator("#index-overview button").press("Enter")
+    page.locator("dialog[open] button").click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+
+
+def test_the_headline_verdicts_are_in_view_on_a_phone(visit):
+    for table in visit("scorecard", PHONE).locator("#the-headline-claims table").all():
+        assert table.evaluate("x => x.scrollWidth <= x.parentElement.clientWidth")
+
+
+def test_no_option_of_a_command_is_broken_across_lines(visit):
+    broken = """[...document.querySelectorAll('.highlight-console .pre, code .pre')]
+        .filter(x => x.innerText.startsWith('--'))
+        .map(x => x.offsetHeight > 1.6 * parseFloat(getComputedStyle(x).lineHeight))"""
+    found = visit("commands", PHONE).evaluate(broken)
+    assert len(found) > 50 and not any(found)
+
+
+def test_a_verdict_leads_to_its_cause_and_on_to_the_code(visit):
+    page = visit("scorecard")
+    page.locator("tr", has_text="Its CV, by equation 5").get_by_role("link").click()
+    cause = page.locator(":target")
+    expect(cause).to_contain_text("76.8")
+    cause.get_by_role("link", name="_covariance_slip").click()
+    expect(page.locator(":target")).to_contain_text("def _covariance_slip")
+    page.go_back()
+    cause.get_by_role("link", name="the chapter").click()
+    expect(page.locator("#a-misprinted-covariance table")).to_contain_text("76.8")
+
+
+@pytest.mark.parametrize("name", ["scorecard", "parker1980", *TABLES_AND_FIGURES])
+def test_every_difference_links_to_its_erratum(name):
+    cells = parsed(SITE / "book" / f"{name}.html").select("article .cell_output td")
+    differs = [x for x in cells if x.get_text().strip().startswith("differs")]
+    assert differs
+    for cell in differs + [x for x in cells if x.strong and name == "lo1989" and "±" in x.text]:
+        assert cell.select("a[href^='errata.html#erratum-']"), cell
+
+
+def test_the_errata_show_every_row_and_lead_on():
+    page = parsed(SITE / "book" / "errata.html")
+    differs = ledger_frame().query("verdict == 'differs'")
+    assert len(page.select("article tbody tr")) == len(differs)
+    causes = page.select("p[id^=erratum-]")
+    assert len(causes) == len(differs.groupby(["paper", "note"]))
+    for cause in causes:
+        paper = cause["id"].split("-")[1]
+        assert cause.select(f"a[href^='{paper}.html#']") and cause.select("a[href^='checks.html#']")
+
+
+def test_the_scorecards_counts_are_those_under_the_headings_that_it_links_to():
+    rows = parsed(SITE / "book" / "scorecard.html").select("#each-table-and-figure tbody tr")
+    compared = 0
+    for link, agree, differ, *_ in (row.select("td") for row in rows):
+        agree, differ = (int(x.text.strip().replace("–", "0")) for x in (agree, differ))
+        if link.a and agree + differ:
+            name, anchor = link.a["href"].split("#")
+            section = parsed(SITE / "book" / name).find(id=anchor).find_parent("section")
+            said = f"{agree} agree with ours and {differ} differ" if differ else f"All {agree} num"
+            assert said in re.sub(r"\s+", " ", section.get_text()), anchor
+            compared += 1
+    assert compared > 12
+
+
+@pytest.mark.parametrize("paper", TABLES_AND_FIGURES)
+def test_a_papers_chapter_opens_with_its_tables_and_figures(paper):
+    links = parsed(SITE / "book" / f"{paper}.html").select(".admonition + .paper-contents a")
+    assert len(links) == sum(TABLES_AND_FIGURES[paper])
+
+
+@pytest.mark.parametrize(
+    ("asked", "anchor"),
+    [
+        ("Lo Table 5", "lo1989-table-5"),
+        ("Richardson Table 3", "richardson1981-table-3"),
+        ("fig. 4 of Picquelle and Hewitt", "picquelle1983-figure-4"),
+    ],
+)
+def test_a_search_for_a_table_puts_it_first_and_shows_no_code(visit, address, asked, anchor):
+    page = visit("index")
+    page.goto(f"{address}search.html?q={asked}")
+    expect(page.locator("#search-results a").first).to_have_attribute(
+        "href", re.compile(f"#{anchor}$")
+    )
+    if "Table" in asked:
+        expect(page.locator("#search-results .context").nth(2)).to_be_visible()
+    snippets = " ".join(page.locator("#search-results .context").all_inner_texts())
+    assert not re.search(r"\\|import |plt\.|\w\(\w*\[", snippets)
 
 
 def test_a_solution_unfolds(visit):

@@ -7,6 +7,7 @@ from sphinx.application import Sphinx
 
 from bookbuild import (
     cache,
+    contents,
     downloads,
     inline_values,
     latex,
@@ -20,6 +21,8 @@ from bookbuild import (
 def setup(app: Sphinx) -> dict[str, bool]:
     # The pages' kernels inherit this, so no progress bar is frozen into a page.
     os.environ["ANCHOVY_PROGRESS"] = "0"
+    # Their tables then link to other pages, which a notebook's cannot.
+    os.environ["ANCHOVY_SITE"] = "1"
     # Document trees are millions of small objects, which Python would check far too often.
     gc.set_threshold(50_000)
     for module in (
@@ -27,6 +30,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
         parallel,
         inline_values,
         solutions,
+        contents,
         downloads,
         sample_report,
         theme,

@@ -1,7 +1,10 @@
 """What the printed copy needs that the website does not."""
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
+
+_FIRST_APPENDIX = "book/notation"
 
 
 def _adapt(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -12,6 +15,9 @@ def _adapt(app: Sphinx, doctree: nodes.document, page: str) -> None:
     for section in [child for child in front if isinstance(child, nodes.section)]:
         title, *body = section.children
         section.replace_self([nodes.rubric("", title.astext()), *body])
+    for part in doctree.findall(addnodes.start_of_file):
+        if part["docname"] == _FIRST_APPENDIX:
+            part.insert(0, nodes.raw("", "\\appendix", format="latex"))
     # Equations keep the papers' numbers by \tag, which Sphinx's `split` environment forbids.
     for equation in doctree.findall(nodes.math_block):
         if not equation.get("nowrap"):

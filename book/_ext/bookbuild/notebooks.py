@@ -74,6 +74,8 @@ def _code_cells(cell: NotebookNode) -> list[NotebookNode]:
     for output in code.outputs:
         if "execution_count" in output:
             output.execution_count = None
+        for kind in output.get("data", {}).keys() & {"text/markdown", "text/plain"}:
+            output.data[kind] = _SITE_LINK.sub(r"\1", output.data[kind])
     if {"hide-input", "remove-input"} & set(tags):
         code.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": "hide-output" in tags}
     caption = cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -22,6 +23,14 @@ def _drop_thebe(
     ]
 
 
+def _name_folded_tables(app: Sphinx, doctree: nodes.document) -> None:
+    """A folded output would otherwise be called code."""
+    for cell in doctree.findall(nodes.container):
+        if "tag_hide-output" in cell["classes"]:
+            cell["prompt_show"], cell["prompt_hide"] = "Show the table", "Hide the table"
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("doctree-read", _name_folded_tables)
     app.connect("config-inited", _link_repository)
     app.connect("html-page-context", _drop_thebe, priority=900)

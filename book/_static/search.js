@@ -1,0 +1,41 @@
+// The search page: the papers' tables and figures come first, and snippets are plain words.
+(() => {
+  const SHORT = { fig: "figure", tab: "table", tables: "table", figures: "figure" };
+  const words = (text) =>
+    (text.toLowerCase().replace(/['’]s\b/g, "").match(/\p{L}+|\d+/gu) ?? [])
+      .filter((word) => !["and", "et", "al", "of", "the", "in"].includes(word))
+      .map((word) => SHORT[word] ?? word);
+
+  const query = Search.query;
+  Search.query = (text) => {
+    const asked = words(text);
+    for (const place of PAPER_PLACES) {
+      const own = words(place.title), known = [...own, ...words(place.paper)];
+      const isNamed = asked.length > 1 && asked.some((word) => own.includes(word));
+      if (!isNamed || !asked.every((word) => known.includes(word))) continue;
+      const link = Object.assign(document.createElement("a"), { href: place.url });
+      link.textContent = `${place.paper}, ${place.title}`;
+      Search.output.appendChild(document.createElement("li")).append(link);
+    }
+    query(text);
+  };
+
+  const SYMBOLS = {
+    alpha: "α", beta: "β", delta: "δ", eta: "η", kappa: "κ", mu: "μ", pi: "π", psi: "ψ", rho: "ρ",
+    sigma: "σ", tau: "τ", ell: "ℓ", infty: "∞", times: "×", pm: "±", sqrt: "√", sum: "Σ",
+    approx: "≈", le: "≤", ge: "≥", ln: "ln ", exp: "exp",
+  };
+  const plain = (tex) =>
+    tex.replace(/\\t?frac\{([^{}]*)\}/g, "$1/")
+      .replace(/\\([a-zA-Z]+|.)/g, (_, name) => SYMBOLS[name] ?? "")
+      .replace(/\^2/g, "²").replace(/[{}_]/g, "");
+
+  const htmlToText = Search.htmlToText;
+  Search.htmlToText = (html, anchor) => {
+    const page = new DOMParser().parseFromString(html, "text/html");
+    const notProse = "pre, div.math, summary, .notebook-links, .onlyprint, .bd-header-article, footer";
+    page.querySelectorAll(notProse).forEach((part) => part.remove());
+    page.querySelectorAll("span.math").forEach((part) => part.replaceWith(plain(part.textContent)));
+    return htmlToText(page.documentElement.outerHTML, anchor);
+  };
+})();
