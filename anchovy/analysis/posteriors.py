@@ -81,12 +81,11 @@ def _priors(result: Analysis, request: Request) -> dict[str, Interval]:
     supplied, priors = surveys._prior(z if isinstance(z, Estimate) else None), {}
     for model in [eggs, *(run.compiled_from for run in result.posterior.runs)]:
         for key in (x for x in model.named_vars if x.endswith("_prior")):
-            name, (median, sd) = (
-                key.removesuffix("_prior"),
-                supplied.get(key, model[key].get_value()),
-            )
+            name = key.removesuffix("_prior")
+            median, sd = supplied.get(key, model[key].get_value())
             ratios = np.exp(sd * norm.ppf([0.5, 0.025, 0.975]))
             is_share = f"{name}_logit" in model.named_vars
+            # For a share, the ratios multiply its odds.
             priors[name] = tuple(median * ratios / (1 + is_share * median * (ratios - 1)))
     return priors
 

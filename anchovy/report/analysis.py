@@ -181,10 +181,8 @@ def _eggs(eggs: Table | None, tows: Any, choice: Choice, request: Request) -> pd
         block = blocks.apart_from(request.by_columns, request.eggs.block)
         # The hours are checked as a column in use, as the command checks them.
         files = [Path(x) for x in (eggs, tows) if isinstance(x, str | os.PathLike)]
-        by_the_clock = request.eggs.spawning_hour is not None
-        hours = ["tow_hour"] * (
-            by_the_clock and any(has_column(x, "tow_hour", None) for x in files)
-        )
+        timed = request.eggs.spawning_hour is not None
+        hours = ["tow_hour"] * (timed and any(has_column(x, "tow_hour", None) for x in files))
         options = readers.FileOptions(keep=[*request.by_columns, *hours], block=block)
         return chosen_eggs(os.fspath(eggs), tows, options, choice)
     if tows is None and not choice.conditions:

@@ -162,21 +162,12 @@ def series(figure: Figure, analysis: Analysis) -> None:
     upper, lower = panels[0], panels[-1]
     for axes, name in zip(panels, ["p0", "z"], strict=False):
         sampled = [(np.median(fit[name]), *fit.interval(name)) for fit in posteriors.values()]
-        for shift, (label, rows) in enumerate(
-            [("headline", own.get(name)), ("posterior", sampled)]
-        ):
+        sets = [(x, own.get(name), "oC0", "headline"), (x + 0.3, sampled, "sC1", "posterior")]
+        for at, rows, style, label in sets:
             if rows:
                 centre, low, high = np.transpose(rows)
                 errors = [centre - low, high - centre]
-                axes.errorbar(
-                    x + 0.3 * shift,
-                    centre,
-                    errors,
-                    fmt=("oC0", "sC1")[shift],
-                    ms=3,
-                    lw=1,
-                    label=label,
-                )
+                axes.errorbar(at, centre, errors, fmt=style, ms=3, lw=1, label=label)
         axes.axhline(0, color=COLORS["grey"], lw=0.8)
         axes.set_ylabel(_LABELS[name])
     if posteriors:

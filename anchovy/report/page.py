@@ -153,9 +153,7 @@ def _of_adults(analysis: Analysis) -> dict[str, Any]:
 
 
 def _eggs_per_tonne(factors: dict[str, Estimate]) -> float:
-    r, f, s, w = (
-        factors[x].value for x in ("sex_ratio", "fecundity", "spawning_fraction", "weight")
-    )
+    w, r, f, s = (factors[name].value for name in _ADULT_LABELS)
     return GRAMS_PER_TONNE * r * f * s / w
 
 
@@ -166,7 +164,7 @@ def _as_used(record: dict[str, Any], eggs: EggSamples | None) -> dict[str, Any]:
         names = ["tow_hour"] * (eggs.spawning_hour is not None)
         for name in names + ["lon", "lat"] * (eggs.positions is not None):
             found = (x for x in passed if re.match(_LATE_HEADERS[name], plain_name(x)))
-            if header := used.pop(name, None) or next(found, None):
+            if header := used.pop(name, None) or min(found, key=len, default=None):
                 used[name], passed = header, [x for x in passed if x != header]
     return record | {"columns_used": used, "columns_passed_over": passed}
 
