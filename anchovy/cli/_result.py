@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from anchovy.checks._names import spelt_out
-from anchovy.formatting import number
+from anchovy.formatting import alike, number
 from anchovy.readers._files import describe_reading
 from anchovy.stats import Estimate
 
@@ -69,7 +69,7 @@ class Result:
             layout = "{:<18} {:>14} {:>26} {:>7} {:>7}".format
             lines += ["", layout("posterior", "median", "95% interval", "R-hat", "ESS")]
             for name, row in posterior_rows(self.posterior, self.estimates).items():
-                interval = " to ".join(map(number, row["interval"]))
+                interval = " to ".join(alike(row["interval"]))
                 checks = f"{row['r_hat']:.3f}", f"{row['ess']:.0f}"
                 lines.append(layout(name, number(row["median"], 4), interval, *checks))
         return "\n".join(line.rstrip() for line in lines)

@@ -12,7 +12,7 @@ from anchovy.analysis import Analysis
 from anchovy.checks._names import in_order
 from anchovy.cli._result import Result, posterior_rows, reading_lines, topic_lines, unused_lines
 from anchovy.eggs.description import in_words, understood
-from anchovy.formatting import number, spelt
+from anchovy.formatting import alike, number, spelt
 
 _INTERVALS = {name: f"{name}_interval" for name in ("p0", "p_h", "beta")} | {
     "biomass_t": "interval_t"
@@ -91,7 +91,7 @@ def _row(result: Result, shown: Sequence[str]) -> dict[str, str]:
         estimate = result.estimates[name]
         row |= {name: number(estimate.value), f"{name}_se": number(estimate.se)}
         if name in _INTERVALS and (limits := result.details.get(_INTERVALS[name])):
-            row[f"{name} (95%)"] = " to ".join(map(number, limits))
+            row[f"{name} (95%)"] = " to ".join(alike(limits))
     if result.posterior is not None:
         rows = posterior_rows(result.posterior, shown)
         row |= {f"posterior {name} (95%)": _spelt(rows[name]) for name in shown if name in rows}

@@ -8,7 +8,7 @@ from anchovy.cli._result import Result
 from anchovy.cli.adults import add_adults
 from anchovy.cli.eggs import egg_result
 from anchovy.errors import InputError
-from anchovy.formatting import number
+from anchovy.formatting import alike
 from anchovy.stats import Estimate
 
 
@@ -61,9 +61,7 @@ def _add_biomass(result: Result, analysis: Analysis) -> None:
         "interval_df": df,
         "cv_squared_budget": dict(biomass.budget),
     }
-    result.remarks.append(
-        f"Biomass, 95% {method} interval: {' to '.join(map(number, interval_t))} t."
-    )
+    result.remarks.append(f"Biomass, 95% {method} interval: {' to '.join(alike(interval_t))} t.")
     if biomass.variance:
         listed = ", ".join(f"{name} {share:.1%}" for name, share in biomass.shares.items())
         result.remarks.append(f"Delta-method variance: {listed}.")

@@ -9,7 +9,7 @@ from anchovy.cli._result import Result, topic_lines
 from anchovy.eggs import EggProduction
 from anchovy.eggs.description import in_words, understood
 from anchovy.errors import InputError
-from anchovy.formatting import number
+from anchovy.formatting import alike, number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -95,4 +95,4 @@ def _add_intervals(result: Result, fit: EggProduction) -> None:
 
 
 def _limits(interval: tuple[float, float]) -> str:
-    return " to ".join(map(number, interval))
+    return " to ".join(alike(interval))

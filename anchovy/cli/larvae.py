@@ -18,7 +18,7 @@ from anchovy.analysis.larvae import (
 from anchovy.cli import _config, _inputs, _options, _series
 from anchovy.cli._result import Result, reading_lines, topic_lines, unused_lines
 from anchovy.errors import InputError
-from anchovy.formatting import number, spread
+from anchovy.formatting import alike, number, spread
 from anchovy.larvae import LarvalMortality
 from anchovy.larvae.mortality import LarvalVariance
 from anchovy.readers import _layouts
@@ -94,7 +94,7 @@ def _from_tows(given: argparse.Namespace) -> str:
 def _result(analysis: LarvalAnalysis, name: Any) -> Result:
     fit = analysis.fits[name]
     estimates, seen = {"p_h": fit.p_h, "beta": fit.beta}, _understood([fit])
-    limits = [" to ".join(map(number, x)) for x in (fit.p_h_interval, fit.beta_interval)]
+    limits = [" to ".join(alike(x)) for x in (fit.p_h_interval, fit.beta_interval)]
     remarks = [
         f"Larvae: {_method(fit)}. {fit.tows_empty} of {len(fit.tows)} tows were empty.",
         "95% intervals: p_h {}; beta {}.".format(*limits),

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from anchovy import checks
 from anchovy._tows.blocks import by_block
 from anchovy.checks import FloatArray
-from anchovy.formatting import as_plain_text, number
+from anchovy.formatting import alike, as_plain_text
 from anchovy.stats import Estimate
 from anchovy.stats.uncertainty import estimates_table
 
@@ -85,6 +85,6 @@ class EggProduction:
         rows |= {f"P₀, stratum {name}": p0 for name, p0 in self.strata.items()}
         title = f"{self.model} fit, {self.variance} variance{by_block(self.block)}"
         table = estimates_table(title, rows | {"Z (per day)": self.z})
-        limits = " to ".join(map(number, self.p0_interval))
+        limits = " to ".join(alike(self.p0_interval))
         sentences = [f"The 95% interval of P₀ is {limits} eggs/m²/day.", *self.notes]
         return f"{table}\n{' '.join(sentences)}\n"
