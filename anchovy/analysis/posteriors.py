@@ -78,7 +78,7 @@ def _priors(result: Analysis, request: Request) -> dict[str, Interval]:
     else:
         eggs = surveys.egg_sampler(result.eggs).model
     z = request.fit.z_per_day
-    supplied, priors = surveys._prior(z if isinstance(z, Estimate) else None), {}
+    supplied, priors = surveys.supplied_prior(z if isinstance(z, Estimate) else None), {}
     for model in [eggs, *(run.compiled_from for run in result.posterior.runs)]:
         for key in (x for x in model.named_vars if x.endswith("_prior")):
             name = key.removesuffix("_prior")

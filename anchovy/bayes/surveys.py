@@ -54,7 +54,7 @@ def egg_posterior(
     samples: EggSamples, seed: int, draws: int, z: Estimate | None, progress: bool | None = None
 ) -> Posterior:
     """A supplied ``z`` becomes the prior of Z. Any ``development_cv`` widens the draws."""
-    data = egg_data(samples) | _prior(z)
+    data = egg_data(samples) | supplied_prior(z)
     fit = _patiently(egg_sampler(samples), seed, data=data, draws=draws, progress=progress)
     return _with_development_error(fit, samples, z, seed)
 
@@ -142,5 +142,5 @@ def _with_development_error(
     return Posterior(moved, fit.divergences)
 
 
-def _prior(z: Estimate | None) -> dict[str, Any]:
+def supplied_prior(z: Estimate | None) -> dict[str, Any]:
     return with_priors(z=(z.value, math.sqrt(math.log1p(z.cv**2)))) if z else {}
