@@ -44,10 +44,12 @@ def in_words(samples: "AdultSamples", adjust_day0: bool = False) -> list[str]:
         kinds = {"day0": "day 0", "day1": "day 1", "day2": "day 2", "unaged": "unaged follicles"}
         counts = [f"{y}, {seen[x]}" for x, y in kinds.items() if seen[x] or x == "day0"]
         days = samples.follicle_days
+        named = {"day1": "day-1", "day2": "day-2", "unaged": "unaged"}
+        counted = " or ".join(name for x, name in named.items() if seen[x]) or "day-1"
         sentences.append(
             f"Ovaries were read in {seen['read']} of {seen['mature']} mature females: "
-            f"{'; '.join(counts)}. S is the share of those with the counted follicles, divided by "
-            f"the {days:g} day{'s' * (days != 1)} that they stand for."
+            f"{'; '.join(counts)}. S is the share of those with {counted} follicles, "
+            f"divided by the {days:g} day{'s' * (days != 1)} that they stand for."
             + " Day 0 was first made as common as one such day."
             * adjust_day0
         )

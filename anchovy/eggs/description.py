@@ -21,7 +21,7 @@ _RANGES = {
     "fraction_sorted": ("share sorted", ""),
     "eggs_m2": ("eggs of all ages in a tow", " per m²"),
     "temperature_c": ("temperature", " °C"),
-    "tow_hour": ("hour of the tows", ""),
+    "tow_hour": ("hour of the tows", " hours after midnight"),
     "age_days": ("ages fitted", " days"),
 }
 
