@@ -42,6 +42,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     # Figures keep the papers' numbers, so Sphinx must not add its own.
     numfig: false
+    autodoc_default_options: {members: true, imported-members: true}
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true

@@ -18,6 +18,8 @@ document.addEventListener("DOMContentLoaded", () => {
       opener.addEventListener("click", () => {
         large.replaceChildren(make("button", "enlarge", "Close"), image.cloneNode());
         large.showModal();
+        const cue = make("div", "scroll-cue", "Scroll sideways for more →");
+        if (large.scrollWidth > large.clientWidth + 1) large.prepend(cue);
       });
     }
   }

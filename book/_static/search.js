@@ -17,7 +17,9 @@
       link.textContent = `${place.paper}, ${place.title}`;
       Search.output.appendChild(document.createElement("li")).append(link);
     }
-    query(text);
+    // Sphinx would find an author such as Lo inside other words.
+    const authors = new Set(PAPER_PLACES.flatMap((place) => words(place.paper)));
+    query(Search.output.children.length ? asked.filter((x) => !authors.has(x)).join(" ") : text);
   };
 
   const SYMBOLS = {

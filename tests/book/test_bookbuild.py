@@ -147,7 +147,7 @@ def test_the_class_plan_allows_each_chapter_its_own_time():
 
     plan = (ROOT / "book/instructors.md").read_text(encoding="utf-8")
     classes = re.findall(r"^\| \d+\. [^|]+\|([^|]+)\| (\d+) \|", plan, re.MULTILINE)
-    assert len(classes) == 12
+    assert len(classes) == 13
     for reading, allowed in classes:
         assert sum(map(minutes, re.findall(r"\((\w+\.md)\)", reading))) == int(allowed), reading
 
@@ -155,5 +155,5 @@ def test_the_class_plan_allows_each_chapter_its_own_time():
 def test_a_figure_that_is_stamped_as_simulated_is_captioned_so():
     for page in (ROOT / "book").glob("*.md"):
         for cell in page.read_text(encoding="utf-8").split("```{code-cell}"):
-            if "caption:" in cell and "mark_simulated(figure)" in cell:
+            if "caption:" in cell and re.search(r"_simulated\((?!bottom)|show_map\(|map_catches\(", cell):
                 assert "**Simulated.**" in cell, page.name
