@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from anchovy import checks
 from anchovy._tows import refusals
-from anchovy.checks import FloatArray, columns
+from anchovy.checks import FloatArray, columns, tables
 from anchovy.eggs import tows
 from anchovy.eggs._parts import whole_tows
 from anchovy.eggs.development import Development, prepare_development
@@ -49,7 +49,9 @@ def stage_ages(eggs: pd.DataFrame, development: Development | pd.DataFrame) -> p
     """Staged counts, long or wide, as a row for every stage of every tow, zeros included.
 
     Each row has the stage's ``min_age_days`` and ``max_age_days`` at the tow's ``temperature_c``,
-    its ``eggs``, and the ``sampled_area_m2`` of the part of the catch that was sorted.
+    its ``eggs``, and the ``sampled_area_m2`` of the part of the catch that was sorted. So its
+    density is ``eggs / sampled_area_m2``, with nothing left to raise: ``fraction_sorted`` and the
+    other measures of effort are gone, and a ``raising_factor`` is now 1.
     """
     eggs = tows.as_tows(eggs)
     checks.refuse_all(refusals.of_effort(eggs, tows.layout(eggs)[1]))
@@ -68,7 +70,9 @@ def aged_catches(eggs: pd.DataFrame, development: Development) -> pd.DataFrame:
     columns.refuse(each, (ends <= starts).any(axis=1), "temperature_c", cause)
 
     used_up = ["eggs_m2", "volume_m3", "depth_m", "fraction_sorted", tows.SHARE_APPLIED, tows.PART]
-    rows = each.drop(columns=used_up, errors="ignore")
+    rows = each.drop(columns=[*used_up, tows.AS_COUNTED], errors="ignore")
+    if "raising_factor" in rows:  # the area includes it, so to apply it again must do no harm
+        rows = rows.assign(raising_factor=1.0)
     return rows.iloc[np.arange(len(each)).repeat(counts.shape[1])].assign(
         stage=np.tile(development.stages, len(each)),
         min_age_days=starts.ravel(),
@@ -99,7 +103,10 @@ def nightly_cohorts(
         night is not whole while it is still being spawned, or once it may have begun to hatch:
         within the spread of the hatching age, or past the 92% of it where the paper stops. Nights
         that share one long stage share a row, which has their mean age and their number,
-        ``nights``.
+        ``nights``. The density is still ``eggs / sampled_area_m2``.
+
+        :func:`prepare_eggs` reads neither ``whole`` nor ``nights``. Give it the stages and the
+        ``spawning_hour``, and not these rows.
     """
     columns.require(stages, ["station", "tow_hour", "min_age_days", "max_age_days", "eggs"])
     if not 0 <= spawning_spread_hours < HOURS_PER_DAY / 2:
@@ -125,10 +132,18 @@ def nightly_cohorts(
         }
     )
     rule = {"youngest": "min", "oldest": "max", "eggs": "sum", "hatching": "max"}
-    night = parts.iloc[order].groupby(is_new.cumsum()).agg(rule)
+    parts, row = parts.iloc[order], is_new.cumsum() - 1
+    if "sampled_area_m2" in stages:  # a night has its first stage's area, and the others may differ
+        area_m2 = pd.Series(tables.floats(stages, "sampled_area_m2"))[order]
+        parts = parts.assign(
+            eggs=parts.eggs * (area_m2.to_numpy()[is_new][row] / area_m2).fillna(1)
+        )
+    night = parts.groupby(row).agg(rule)
     spread_days = spawning_spread_hours / HOURS_PER_DAY
     limit = np.minimum(_SHARE_OF_HATCHING_AGE * night.hatching, night.hatching - spread_days)
     rows = stages.iloc[order[is_new]]
+    if "eggs_m2" in rows:
+        rows = rows.assign(eggs_m2=np.bincount(row, tables.floats(stages, "eggs_m2")[order]))
     return rows.drop(columns=["stage", "min_age_days", "max_age_days"], errors="ignore").assign(
         age_days=((night.youngest + night.oldest) / 2).to_numpy(),
         nights=(night.oldest - night.youngest + 1).round().astype(int).to_numpy(),

@@ -160,6 +160,59 @@ def test_a_share_that_is_in_the_area_already_is_not_applied_twice(reference_eggs
     assert apart == egg_production(folded, "density")
 
 
+def as_factor(eggs):
+    return eggs.assign(raising_factor=1 / eggs.fraction_sorted).drop(columns="fraction_sorted")
+
+
+def with_area(eggs):
+    area_m2 = eggs.volume_m3 / eggs.depth_m
+    return eggs.assign(sampled_area_m2=area_m2).drop(columns=["volume_m3", "depth_m"])
+
+
+def as_density(eggs):
+    rows = as_long(eggs)
+    density = rows.eggs * rows.depth_m / rows.volume_m3 / rows.fraction_sorted
+    return as_factor(rows).assign(eggs_m2=density).drop(columns="eggs")
+
+
+def in_two_nets(eggs):
+    half = as_factor(eggs).assign(depth_m=eggs.depth_m / 2)
+    return pd.concat([half.assign(layer=1), half.assign(layer=2)])
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda x: x,
+        as_factor,
+        lambda x: as_factor(x).assign(fraction_sorted=x.fraction_sorted, stage_unstaged=0),
+        lambda x: as_factor(with_area(x)),
+        lambda x: as_factor(x).assign(layer="only"),
+        lambda x: merge_stages(as_long(as_factor(x)), {}),
+        as_density,
+        in_two_nets,
+    ],
+)
+def test_aged_rows_hold_nothing_that_can_be_applied_twice(staged, development, layout):
+    stages = stage_ages(layout(staged), development)
+    nights = nightly_cohorts(stages, 22)
+    caught = staged.filter(like="stage_").sum(axis=1) / staged.fraction_sorted
+    for rows in (stages, nights):
+        density = rows.eggs * rows.get("raising_factor", 1) / rows.sampled_area_m2
+        by_tow = density.groupby(rows.station.to_numpy()).sum()[staged.station]
+        np.testing.assert_allclose(by_tow, caught * staged.depth_m / staged.volume_m3)
+        assert rows.filter(regex="fraction|share|volume|depth|eggs_m2|stage_").columns.empty
+    again = egg_production(prepare_eggs(stages, spawning_hour=22))
+    assert again.stratum1_p0.value == pytest.approx(170.3, abs=0.01)
+
+
+def test_a_night_adds_the_densities_of_stages_that_were_split_apart():
+    stages = stage_ages(one_tow(4, 5, 1, 2, 0, 7), table(10, 16, 28, 40, 70))
+    stages = stages.assign(sampled_area_m2=[0.5, 0.25, 1, 0.5, 1], eggs_m2=[10, 4, 2, 0, 7])
+    nights = nightly_cohorts(stages[::-1], spawning_hour=22)
+    assert (nights.eggs / nights.sampled_area_m2).tolist() == nights.eggs_m2.tolist() == [14, 2, 7]
+
+
 def test_nights_by_hand():
     # At 04:00 the nights are 6, 30 and 54 hours old. Stages 2 and 3 hold none of those ages.
     stages = stage_ages(one_tow(4, 5, 1, 2, 0, 7), table(10, 16, 28, 40, 70))
