@@ -1,21 +1,26 @@
 """Write a simulated staged survey for each student, and the instructor's key."""
 
 import argparse
+from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
 
 from anchovy import checks
 from anchovy.analysis import EggOptions, Request, Tables, analyse
-from anchovy.cli import _options
+from anchovy.cli import _inputs, _options, biomass
 from anchovy.cli.template import write_new
-from anchovy.errors import InputError
-from anchovy.studies.classroom import SPAWNING_HOUR, development_table, staged_survey
-from anchovy.studies.faults import choose_fault
+from anchovy.eggs import egg_production, nightly_cohorts, stage_ages
+from anchovy.errors import AnchovyError, InputError
+from anchovy.studies.classroom import SPAWNING_HOUR, development_table
+from anchovy.studies.faults import survey_and_fault
+from anchovy.studies.survey1982 import SyntheticSurvey
 from anchovy.units import M2_PER_KM2
 
 _MAX_STUDENTS = 500
+_FIRST = """--eggs simulated_staged_eggs.csv --adults simulated_adults.csv --area-km2 {area_km2}
+--development simulated_development.csv --spawning-hour {hour}"""
 _BRIEF = """\
 These data are SIMULATED, and the development table is invented.
 
@@ -26,7 +31,7 @@ counted.
 
 Write two pages for a manager:
 - the spawning biomass, with an interval;
-- a variance budget, and what more tows or trawls would gain;
+- a variance budget, and what twice the tows, or twice the trawls, would gain;
 - an assumption outside the interval, and which way it would err.
 
 In an appendix:
@@ -35,6 +40,13 @@ In an appendix:
 - code the density fit and its jackknife yourself, for the whole nights of stratum 1 and with the
   stations' weights, and check them against stratum1_p0 from "anchovy eggs";
 - say why the interval is skewed, and whether the model variance would mislead here.
+
+For your own fit, mend the table of eggs, and age it with two functions from anchovy.eggs:
+
+    nights = nightly_cohorts(stage_ages(eggs, development), spawning_hour)
+
+Keep the rows that are "whole". A night's density is eggs / sampled_area_m2. That area already
+allows for the split of the catch, so do not raise the counts again.
 """
 
 
@@ -52,40 +64,77 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--faults",
         action="store_true",
-        help="plant one ordinary fault in each survey; the key names it, and its remedy",
+        help="plant one ordinary fault in each survey; the key names it, its effect and its remedy",
     )
 
 
 def run(arguments: argparse.Namespace) -> str:
     if not 1 <= arguments.students <= _MAX_STUDENTS:
         raise InputError(f"--students must be from 1 to {_MAX_STUDENTS}; got {arguments.students}")
-    development, files, key = development_table(), {}, []
-    request = Request(EggOptions(development=development, spawning_hour=SPAWNING_HOUR))
+    development, key = development_table(), []
+    files: dict[str, bytes] = {}
     for student in range(1, arguments.students + 1):
-        rng = np.random.default_rng([arguments.seed, student])
-        survey = staged_survey(rng, p0=60 * 5 ** rng.random(), z_per_day=rng.uniform(0.15, 0.7))
-        folder = f"student_{student:03}"
-        fault = choose_fault(survey, rng) if arguments.faults else None
-        handed = fault.planted(survey) if fault else survey
+        survey, fault = survey_and_fault(arguments.seed, student)
+        handed = fault.planted(survey) if arguments.faults else survey
         tables = {"staged_eggs": handed.eggs, "adults": handed.adults, "development": development}
-        for name, table in tables.items():
-            files[f"{folder}/simulated_{name}.csv"] = table.to_csv(index=False).encode()
-        brief = _BRIEF.format(area_km2=survey.area_m2 / M2_PER_KM2, hour=SPAWNING_HOUR)
-        files[f"{folder}/README.txt"] = brief.encode()
+        own = {
+            f"simulated_{name}.csv": x.to_csv(index=False).encode() for name, x in tables.items()
+        }
+        area_km2 = round(survey.area_m2 / M2_PER_KM2)
+        own["README.txt"] = _BRIEF.format(area_km2=area_km2, hour=SPAWNING_HOUR).encode()
+        folder = f"student_{student:03}"
+        files |= {f"{folder}/{name}": content for name, content in own.items()}
 
-        with checks.collected() as warnings:
-            result = analyse(Tables(survey.eggs, survey.adults, area_m2=survey.area_m2), request)
-        fit, biomass = result.production, result.biomass
-        assert fit is not None and biomass is not None
-        low, high = biomass.lognormal_interval()
-        key.append(
-            {"student": folder}
-            | {f"true_{name}": survey.truth[name] for name in ("p0", "z", "biomass_t")}
-            | {"p0": fit.p0.value, "z": fit.z.value, "biomass_t": biomass.value}
-            | {"low_t": low, "high_t": high, "covered": low < survey.truth["biomass_t"] < high}
-            | {"egg_share_of_variance": biomass.shares["p0"], "warnings": " | ".join(warnings)}
-            | ({"fault": fault.name, "remedy": fault.remedy} if fault else {})
-        )
+        row = {"student": folder} | _answers(survey, development)
+        if arguments.faults:
+            row |= {"fault": fault.name, "remedy": fault.remedy, "evidence": fault.evidence}
+            row |= _unmended(own, area_km2)
+        key.append(row)
     files["key.csv"] = pd.DataFrame(key).round(3).to_csv(index=False).encode()
     write_new(arguments.folder, files)
     return f"Wrote {len(key)} students' folders in {arguments.folder}. Keep key.csv to yourself."
+
+
+def _answers(survey: SyntheticSurvey, development: pd.DataFrame) -> dict[str, object]:
+    """The truth, and what the brief asks of the sound survey."""
+    request = Request(EggOptions(development=development, spawning_hour=SPAWNING_HOUR))
+    with checks.collected() as warnings:
+        result = analyse(Tables(survey.eggs, survey.adults, area_m2=survey.area_m2), request)
+    fit, total = result.production, result.biomass
+    assert fit is not None and total is not None and result.eggs is not None
+    with checks.collected():  # these repeat the warnings above
+        by_model = egg_production(result.eggs, fit.model, "model")
+        stages = stage_ages(survey.eggs.query("stratum == 1"), development)
+    left_out = nightly_cohorts(stages, SPAWNING_HOUR).query("not whole")
+    (low, high), shares = total.lognormal_interval(), total.shares
+    return {
+        **{f"true_{name}": survey.truth[name] for name in ("p0", "z", "biomass_t")},
+        **{"p0": fit.p0.value, "z": fit.z.value, "biomass_t": total.value},
+        **{"low_t": low, "high_t": high, "covered": low < survey.truth["biomass_t"] < high},
+        "egg_share_of_variance": shares["p0"],
+        "warnings": " | ".join(warnings),
+        "nights_fitted": result.eggs.eggs.size,
+        "nights_being_spawned": (left_out.age_days < 1).sum(),
+        "nights_hatching": (left_out.age_days >= 1).sum(),
+        "stratum1_p0": fit.stratum1_p0.value,
+        "stratum1_p0_jackknife_se": fit.stratum1_p0.se,
+        "stratum1_p0_model_se": by_model.stratum1_p0.se,
+        **{f"{name}_share_of_variance": x for name, x in shares.items() if name != "p0"},
+        "biomass_cv": total.cv,
+        "cv_with_twice_the_tows": total.cv * (1 - shares["p0"] / 2) ** 0.5,
+        "cv_with_twice_the_trawls": total.cv * (1 - (1 - shares["p0"]) / 2) ** 0.5,
+    }
+
+
+def _unmended(files: dict[str, bytes], area_km2: int) -> dict[str, object]:
+    """What ``anchovy biomass`` makes of a student's files, with no remedy."""
+    biomass.add_arguments(parser := argparse.ArgumentParser())
+    command = parser.parse_args(_FIRST.format(area_km2=area_km2, hour=SPAWNING_HOUR).split())
+    with TemporaryDirectory() as folder, chdir(folder), checks.collected() as warnings:
+        write_new(Path(), files)
+        try:
+            total = _inputs.analysed(command).biomass
+        except AnchovyError as error:
+            return {"unmended_biomass_t": None, "unmended_message": f"It stops: {error}"}
+    assert total is not None
+    return {"unmended_biomass_t": total.value, "unmended_message": " | ".join(warnings)}
