@@ -5,7 +5,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 PYTEST := -m pytest --numprocesses logical --maxprocesses 4
 
 .PHONY: book test test-slow test-sampling test-site test-released test-next test-lowest lint lab \
-  pdf bench quotes study planning posteriors mackerel adults larvae clean
+  pdf slides bench quotes study planning posteriors mackerel adults larvae clean
 
 book: $(READY)
 	$(BUILD) --quiet
@@ -21,7 +21,7 @@ test-sampling: $(READY)
 	$(BIN)/python $(PYTEST) --dist loadgroup -m sampling
 
 # Needs Chromium or Chrome on the PATH, or its path in CHROMIUM. ONLY takes a pytest -k expression.
-test-site: book
+test-site: slides
 	$(BIN)/python $(PYTEST) --dist worksteal -m site -k "$(ONLY)"
 
 # The chapters of each release, as a reader saved them. It takes ONLY too.
@@ -66,6 +66,13 @@ pdf: $(READY)
 	  { echo "make pdf needs xelatex and latexmk: see book/running.md"; exit 1; }
 	LATEXMKOPTS="-quiet -halt-on-error" $(BUILD) --quiet --builder pdflatex
 	@echo "The PDF is at $(CURDIR)/_build/latex/counting-fish.pdf"
+
+# Every deck is read afresh, because its figures and numbers may have changed with the book.
+slides: book
+	rm -rf _build/slides
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going --fresh-env --builder revealjs \
+	  --doctree-dir _build/slides_doctrees book/course/slides _build/slides
+	@echo "The slides are at $(CURDIR)/_build/slides/index.html"
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks.py

@@ -32,13 +32,19 @@ parts:
       - file: book/own_survey
       - file: book/together
       - file: book/explorers
+  - caption: Teaching
+    chapters:
+      - file: book/instructors
+      - file: book/course/plans
+      - file: book/course/homework
+      - file: book/course/project
+      - file: book/course/model_answer
   - caption: Appendices
     chapters:
       - file: book/notation
       - file: book/scorecard
       - file: book/errata
       - file: book/checks
-      - file: book/instructors
       - file: book/running
       - file: book/commands
       - file: book/data

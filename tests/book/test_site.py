@@ -18,6 +18,7 @@ pytestmark = pytest.mark.site
 
 SITE = ROOT / "_build" / "html"
 PAGES = sorted(path.stem for path in (ROOT / "book").glob("*.md"))
+PAGES += sorted(f"course/{path.stem}" for path in (ROOT / "book" / "course").glob("*.md"))
 DESKTOP, PHONE = 1280, 375
 KINDS = ("Recomputed.", "Other data.", "Simulated.", "From the text.", "Schematic.")
 TABLES_AND_FIGURES = {"richardson1981": (3, 10), "picquelle1983": (4, 11), "lo1989": (9, 9)}
@@ -192,6 +193,7 @@ def test_on_a_phone_a_drawing_keeps_its_size_and_any_figure_enlarges(visit):
     assert page.locator("#index-survey img").bounding_box()["width"] > 700
     page.locator("#index-overview img").click()
     assert page.locator("dialog[open] img").bounding_box()["width"] > 2 * PHONE
+    expect(page.locator("dialog[open] .scroll-cue")).to_be_visible()
     page.keyboard.press("Escape")
     page.locator("#index-overview button").press("Enter")
     page.locator("dialog[open] button").click()
@@ -281,6 +283,16 @@ def test_a_search_for_a_table_puts_it_first_and_shows_no_code(visit, address, as
         expect(page.locator("#search-results .context").nth(2)).to_be_visible()
     snippets = " ".join(page.locator("#search-results .context").all_inner_texts())
     assert not re.search(r"\\|import |plt\.|\w\(\w*\[", snippets)
+
+
+def test_a_question_is_answered_by_a_tap_or_a_key_and_says_why(visit):
+    question = visit("parker1980", PHONE).locator("fieldset.question").first
+    reasons = question.locator(".reason:visible")
+    expect(reasons).to_have_count(0)
+    question.get_by_text("It is twice too high").click()
+    expect(reasons).to_contain_text("Right.")
+    question.locator("input:checked").press("ArrowDown")
+    expect(reasons).to_contain_text("Not so.")
 
 
 def test_a_solution_unfolds(visit):

@@ -13,13 +13,15 @@ from anchovy.papers import PAPERS, load_table
 
 def _places(doctree: nodes.document, paper: str) -> list[tuple[str, int, str, str]]:
     """The kind, number, title and anchor of each of the paper's tables and figures."""
-    headings = (
-        re.fullmatch(r"Table (\d+): (.)(.*)", x.astext()) for x in doctree.findall(nodes.title)
-    )
+    titles = (title.astext() for title in doctree.findall(nodes.title))
+    headings = (re.fullmatch(r"Table (\d+): (.)(.*)", title) for title in titles)
     tables = [("Table", int(x[1]), x[2].upper() + x[3]) for x in headings if x]
     rows = load_table("papers", "figures")
     figures = [("Figure", x.figure, x.title) for x in rows[rows.paper == paper].itertuples()]
-    return [(*x, f"{paper}-{x[0].lower()}-{x[1]}") for x in sorted(tables) + figures]
+    return [
+        (kind, number, title, f"{paper}-{kind.lower()}-{number}")
+        for kind, number, title in sorted(tables) + figures
+    ]
 
 
 def _add_list(app: Sphinx, doctree: nodes.document, page: str) -> None:

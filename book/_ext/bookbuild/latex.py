@@ -4,7 +4,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-_FIRST_APPENDIX = "book/notation"
+_FIRST_APPENDIX = "book/instructors"
 
 
 def _adapt(app: Sphinx, doctree: nodes.document, page: str) -> None:

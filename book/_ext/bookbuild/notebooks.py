@@ -5,6 +5,8 @@ from copy import deepcopy
 
 from nbformat import NotebookNode, v4
 
+from bookbuild import questions
+
 #: Each notebook of a chapter, with the end of its file's name.
 VERSIONS = {"without solutions": "", "with solutions": "-solutions"}
 
@@ -12,6 +14,7 @@ _SOLUTION_MARK = re.compile(r"^```\{solution-(start|end)\}\n```$", re.MULTILINE)
 _ADMONITION = re.compile(
     r"^:::\{admonition\} ([^\n]+)\n(?::class: \w+\n)?(.*?)\n:::$", re.MULTILINE | re.DOTALL
 )
+_QUESTIONS = re.compile(r"^```\{questions\} (\w+)\n```$", re.MULTILINE)
 _GLUE = re.compile(r"\{glue:text\}`(\w+)`")
 _LABEL = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
 _DOWNLOAD = re.compile(r"\{download\}`([^`<]+?) <[^`]+>`")
@@ -87,6 +90,7 @@ def _plain_markdown(text: str, values: dict[str, str]) -> str:
         lines = [f"**{match[1]}**", "", *match[2].strip().splitlines()]
         return "\n".join(f"> {line}".rstrip() for line in lines)
 
+    text = _QUESTIONS.sub(lambda match: questions.as_markdown(match[1], folded=True), text)
     text = _GLUE.sub(lambda match: values[match[1]], text)
     text = _ADMONITION.sub(quotation, _LABEL.sub("", text))
     # A downloaded notebook stands alone, so links into the site keep only their words.
