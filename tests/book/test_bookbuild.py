@@ -155,5 +155,6 @@ def test_the_class_plan_allows_each_chapter_its_own_time():
 def test_a_figure_that_is_stamped_as_simulated_is_captioned_so():
     for page in (ROOT / "book").glob("*.md"):
         for cell in page.read_text(encoding="utf-8").split("```{code-cell}"):
-            if "caption:" in cell and re.search(r"_simulated\((?!bottom)|show_map\(|map_catches\(", cell):
+            stamped = re.search(r"_simulated\(|show_map\(|map_catches\(", cell)
+            if "caption:" in cell and stamped:
                 assert "**Simulated.**" in cell, page.name

@@ -17,7 +17,8 @@ DECKS = [f"class{int(name.split('.')[0]):02}" for name in CLASSES]
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_chapter_ends_with_questions_whose_every_choice_has_a_reason(name):
     assert f"```{{questions}} {name}\n" in (ROOT / "book" / f"{name}.md").read_text("utf-8")
-    assert 3 <= len(asked := questions.read(name)) <= 5
+    asked = questions.read(name)
+    assert 3 <= len(asked) <= 5
     for _, choices in asked:
         assert len({x.text for x in choices}) == len(choices) >= 3
         assert all(len(x.reason.split()) > 5 for x in choices)

@@ -51,8 +51,8 @@ def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
         found = {x: getattr(parameters, x) for x in (*samples.factors, "daily_fecundity")}
         found["fecundity_by_power"] = adult_parameters(curved).fecundity
         found["adjusted_for_day0"] = adult_parameters(samples, adjust_day0=True).spawning_fraction
-    line, power, weighed = samples.fecundity_line, curved.fecundity_power, samples.females
-    assert line and power and samples.weight_line and weighed is not None
+    line, weighed = samples.fecundity_line, samples.females
+    assert line and samples.weight_line and weighed is not None
     females = fish.query("sample == 'random' and sex == 'female' and mature == 'yes'")
     read = females.dropna(subset="spawning")
     days = pd.get_dummies(read.spawning).filter(like="day").astype(int)
@@ -79,35 +79,19 @@ def summaries(fish: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "batches": line.fish,
         "batches_under_1000": np.sum(batches.batch_fecundity < 1000),
         "batches_at_day0": np.sum(fish.spawning[batches.index] == "day0"),
-        "females_under_50_g": np.sum(weighed.ovary_free_weight_g < 50),
-        "of_those_in_one_trawl": weighed.query("ovary_free_weight_g < 50")
-        .trawl.value_counts()
-        .max(),
-        "lightest_g": batches.ovary_free_weight_g.min(),
-        "heaviest_g": batches.ovary_free_weight_g.max(),
         "intercept": line.intercept,
         "slope": line.slope,
-        "power_factor": power.eggs / power.centre_g**power.exponent,
-        "power_exponent": power.exponent,
         "negative_females": np.sum(line.predict(weighed.ovary_free_weight_g) < 0),
         "negative_trawls": np.sum(totals.fecundity < 0),
     }
     values |= {name: (x, np.nan) for name, x in plain.items()}
 
     kinds = females.groupby(females.maturity.astype(int))
-    counts, edges_g = np.histogram(weighed.ovary_free_weight_g, np.arange(0, 701, 25))
-    fifths = batches.groupby(pd.qcut(batches.ovary_free_weight_g, 5, labels=False))
     return {
         "values": pd.DataFrame(values, ["value", "se"]).T.rename_axis("name"),
         "maturity": kinds.spawning.agg(females="size", read="count").join(
             days.groupby(read.maturity.astype(int)).sum()
         ),
-        "weights": pd.DataFrame({"females": counts}, pd.Index(edges_g[:-1], name="from_g")),
-        "batches": fifths.agg(
-            mean_g=("ovary_free_weight_g", "mean"),
-            mean_batch=("batch_fecundity", "mean"),
-            se=("batch_fecundity", "sem"),
-        ).rename_axis("fifth"),
     }
 
 

@@ -4,7 +4,7 @@ On the site they are radio buttons, and a style shows the reason for the one tha
 they need no script. A notebook folds the reasons, and the PDF prints them after the questions.
 """
 
-import hashlib
+import random
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,11 +27,11 @@ class Choice:
 
 def read(chapter: str) -> list[tuple[str, list[Choice]]]:
     """Each question with its choices, in a fixed order that does not give the right one away."""
-    questions = []
+    questions, rng = [], random.Random(chapter)
     for each in tomllib.loads((FOLDER / f"{chapter}.toml").read_text("utf-8"))["question"]:
         pairs = [(each["right"][0], f"**Right.** {each['right'][1]}")]
         pairs += [(text, f"**Not so.** {reason}") for text, reason in each["wrong"]]
-        pairs.sort(key=lambda pair: hashlib.sha256((each["ask"] + pair[0]).encode()).digest())
+        rng.shuffle(pairs)
         questions.append(
             (each["ask"], [Choice(ascii_lowercase[i], *x) for i, x in enumerate(pairs)])
         )
