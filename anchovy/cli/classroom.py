@@ -36,7 +36,7 @@ Write two pages for a manager:
 
 In an appendix:
 - say how you checked the files, and show any fault that you had to mend;
-- say which nights of eggs were left out, and why;
+- say which nights of eggs in stratum 1 were left out, and why;
 - code the density fit and its jackknife yourself, for the whole nights of stratum 1 and with the
   stations' weights, and check them against stratum1_p0 from "anchovy eggs";
 - say why the interval is skewed, and whether the model variance would mislead here.
@@ -45,8 +45,8 @@ For your own fit, mend the table of eggs, and age it with two functions from anc
 
     nights = nightly_cohorts(stage_ages(eggs, development), spawning_hour)
 
-Keep the rows that are "whole". A night's density is eggs / sampled_area_m2. That area already
-allows for the split of the catch, so do not raise the counts again.
+Keep the rows of stratum 1 that are "whole". A night's density is eggs / sampled_area_m2. That
+area already allows for the split of the catch, so do not raise the counts again.
 """
 
 

@@ -20,7 +20,8 @@ def _why_lost(given: list[float | str], answer: Answer) -> str:
         return "more than one answer"
     value = given[0]
     if isinstance(value, str):
-        return "has a comma" if "," in value else "not a typed number"
+        is_number = "," in value and not any(letter.isalpha() for letter in value)
+        return "has a comma" if is_number else "not a typed number"
     if agrees(value, answer.value, answer.tolerance):
         return ""
     for mistake, wrong in answer.mistakes.items():
@@ -86,6 +87,8 @@ def mark(key: Key, folder: Path, due: Collection[int]) -> list[Row]:
         if len(found) > 1:
             for row in found:
                 row.notes.insert(0, f"handed in {len(found)} times: keep one row")
+        for row in found if number not in due else []:
+            row.notes.insert(0, "this class is not due")
         if not found and number in due:
             note = "no hand-in" + (" (see the unmarked files below)" if unmarked else "")
             found = [Row(student, number, marks={f"q{i}": 0 for i in answers}, notes=[note])]
