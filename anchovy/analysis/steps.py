@@ -148,6 +148,7 @@ def _compared(one: Analysis, request: Request) -> Analysis:
     # A pooled fit is set beside the survey's own, by the same method.
     choices = [asked] * request.pool_z + [x for x in methods.CHOICES if x != asked]
     tried = _with_others(survey, one.factors, one.headline, choices)
+    tried = _with_single_tows(survey, one.factors, tried)
     influence = _influence(one.eggs, one.headline, request)
     return replace(one, methods=tuple(tried), influence=influence, request=request)
 
@@ -282,7 +283,8 @@ def _methods(
     if not request.compare:
         return [first]
     # The method asked for has been tried, even if its jackknife gave way to another variance.
-    return _with_others(survey, factors, first, [x for x in methods.CHOICES if x != asked])
+    tried = _with_others(survey, factors, first, [x for x in methods.CHOICES if x != asked])
+    return _with_single_tows(survey, factors, tried)
 
 
 def _with_others(
@@ -296,14 +298,18 @@ def _with_others(
     if density and mean:
         ratio = paired_ratio(density, mean)
         egg_doubts.about_mean_of_tows(ratio.value, *ratio.lognormal_interval(0.99))
-    if survey.eggs.blocks is not None:
-        # The same fit by tow shows what the blocks did. It follows the methods that take them.
-        choice: methods.Choice = (methods.requested(survey)[0], "jackknife")
-        (plain,) = methods.classical(methods.by_tow(survey), factors, [choice])
-        tried.insert(1, replace(plain, name=f"{plain.name} of single tows"))
-        suffix = f" by {survey.eggs.blocks.name}"
-        tried.sort(key=lambda method: suffix not in method.name)
     return tried
+
+
+def _with_single_tows(survey: Survey, factors: Factors | None, tried: list[Method]) -> list[Method]:
+    """With blocks, the same fit by tow shows what they did. It follows those that take them."""
+    if survey.eggs.blocks is None:
+        return tried
+    choice: methods.Choice = (methods.requested(survey)[0], "jackknife")
+    (plain,) = methods.classical(methods.by_tow(survey), factors, [choice])
+    every = [tried[0], replace(plain, name=f"{plain.name} of single tows"), *tried[1:]]
+    suffix = f" by {survey.eggs.blocks.name}"
+    return sorted(every, key=lambda method: suffix not in method.name)
 
 
 def _headline(tried: list[Method]) -> Method:
