@@ -87,6 +87,12 @@ def _is_plain(values: pd.Series) -> bool:
     return values.dtype != object or all(map(pd.api.types.is_hashable, values))
 
 
+def numbered_exactly(names: pd.DataFrame) -> np.ndarray:
+    """As :func:`numbered`, but for names as they are written."""
+    rows = names.reset_index(drop=True)  # the index's name may be a column's too
+    return rows.groupby(list(rows), dropna=False, sort=False).ngroup().to_numpy()
+
+
 def numbered(names: pd.DataFrame) -> np.ndarray:
     """A number for each different row of names."""
     plain = [x.map({y: comparable(y) for y in x.unique()}) for _, x in names.items()]

@@ -138,9 +138,7 @@ def _years(rows: pd.DataFrame, options: FileOptions, passed_over: dict[str, Any]
 def _by_tow(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """With a number for each tow, because a series uses a station's name again in each survey."""
     names = ["station", *(x for x in rows if not layout.knows(x) or x == "layer")]
-    # Without the index, whose name may be a column's too.
-    tow = rows.reset_index(drop=True).groupby(names, dropna=False, sort=False).ngroup()
-    return rows.assign(station=tow.to_numpy())
+    return rows.assign(station=_names.numbered_exactly(rows[names]))
 
 
 @names_its_keywords

@@ -8,7 +8,7 @@ import pandas as pd
 from anchovy._keywords import names_its_keywords
 from anchovy._tows.areas import stratum_name
 from anchovy._tows.effort import MEASURES
-from anchovy.checks import columns, tables
+from anchovy.checks import _names, columns, tables
 from anchovy.checks.part_doubts import SPLITS
 from anchovy.eggs import tows as egg_tows
 from anchovy.errors import InputError
@@ -177,8 +177,7 @@ def _with_ages(rows: pd.DataFrame, empty: np.ndarray, by: list[str]) -> pd.DataF
 def _with_every_night(rows: pd.DataFrame, empty: np.ndarray, by: list[str]) -> pd.DataFrame:
     """A zero for each day class that a tow lacks, marked so that one of no caught age can go."""
     day = tables.floats(rows, "day_class")
-    names = rows.filter(["station", "layer", *by]).reset_index(drop=True)
-    tow = names.groupby(list(names), dropna=False, sort=False).ngroup().to_numpy()
+    tow = _names.numbered_exactly(rows.filter(["station", "layer", *by]))
     first = np.unique(tow, return_index=True)[1]
     added = []
     for each in np.unique(day[~empty & np.isfinite(day)]):
