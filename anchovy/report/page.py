@@ -17,6 +17,8 @@ from matplotlib.figure import Figure
 import anchovy
 from anchovy.adults.parameters import trawl_totals
 from anchovy.analysis import Analysis
+from anchovy.biomass import daily_fecundity
+from anchovy.checks import collected
 from anchovy.checks._names import in_order
 from anchovy.checks.columns import plain_name
 from anchovy.eggs import EggSamples
@@ -27,7 +29,6 @@ from anchovy.plotting import mark_simulated, use_style
 from anchovy.readers._files import describe_reading
 from anchovy.report import figures
 from anchovy.stats import Estimate
-from anchovy.units import GRAMS_PER_TONNE
 
 _FEW_TOWS = 100
 # So narrow that a phone shows the figures' text at 10 pixels.
@@ -153,8 +154,9 @@ def _of_adults(analysis: Analysis) -> dict[str, Any]:
 
 
 def _eggs_per_tonne(factors: dict[str, Estimate]) -> float:
-    w, r, f, s = (factors[name].value for name in _ADULT_LABELS)
-    return GRAMS_PER_TONNE * r * f * s / w
+    adults = {name: factors[name] for name in _ADULT_LABELS}
+    with collected():  # the analysis has checked these factors already
+        return daily_fecundity(**adults, covariances=None).value
 
 
 def _as_used(record: dict[str, Any], eggs: EggSamples | None) -> dict[str, Any]:
