@@ -135,10 +135,10 @@ def method(
     if model is None:
         model = "nls" if plain else "mean" if all(x.single_stage for x in surveys) else "density"
     blocked = any(samples.blocks is not None for samples in surveys)
-    if variance is None and plain and model not in ("density", "mean") and not (pooled or blocked):
-        variance = "model"
     if variance is None and blocked:
         variance = "jackknife"
+    if variance is None and plain and model not in ("density", "mean") and not pooled:
+        variance = "model"
     variance = variance or ("cluster" if stratum_variance == "printed" else "jackknife")
     checks.one_of("model", model, get_args(EggModel))
     checks.one_of("variance", variance, get_args(EggVariance))
