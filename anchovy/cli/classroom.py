@@ -10,7 +10,7 @@ import pandas as pd
 from anchovy import checks
 from anchovy._keywords import without_keywords
 from anchovy.analysis import EggOptions, Request, Tables, analyse
-from anchovy.cli import _inputs, _options, biomass
+from anchovy.cli import _config, _inputs, _options, biomass
 from anchovy.cli.template import write_new
 from anchovy.eggs import egg_production, nightly_cohorts, stage_ages
 from anchovy.errors import AnchovyError, InputError
@@ -20,9 +20,7 @@ from anchovy.studies.survey1982 import SyntheticSurvey
 from anchovy.units import M2_PER_KM2
 
 _MAX_STUDENTS = 500
-_FIRST = """--eggs simulated_staged_eggs.csv --adults simulated_adults.csv --area-km2 {area_km2}
---development simulated_development.csv --spawning-hour {hour}"""
-_BRIEF = Path(__file__).with_name("brief.txt")
+_HANDOUT = Path(__file__).with_name("handout")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +45,7 @@ def run(arguments: argparse.Namespace) -> str:
     if not 1 <= arguments.students <= _MAX_STUDENTS:
         raise InputError(f"--students must be from 1 to {_MAX_STUDENTS}; got {arguments.students}")
     development, key = development_table(), []
-    brief = _BRIEF.read_text(encoding="utf-8")
+    texts = {x: (_HANDOUT / x).read_text(encoding="utf-8") for x in ("README.txt", "survey.toml")}
     files: dict[str, bytes] = {}
     for student in range(1, arguments.students + 1):
         survey, fault = survey_and_fault(arguments.seed, student)
@@ -56,15 +54,15 @@ def run(arguments: argparse.Namespace) -> str:
         own = {
             f"simulated_{name}.csv": x.to_csv(index=False).encode() for name, x in tables.items()
         }
-        area_km2 = round(survey.area_m2 / M2_PER_KM2)
-        own["README.txt"] = brief.format(area_km2=area_km2, hour=SPAWNING_HOUR).encode()
+        facts = {"area_km2": round(survey.area_m2 / M2_PER_KM2), "hour": SPAWNING_HOUR}
+        own |= {name: text.format(**facts).encode() for name, text in texts.items()}
         folder = f"student_{student:03}"
         files |= {f"{folder}/{name}": content for name, content in own.items()}
 
         row = {"student": folder} | _answers(survey, development)
         if arguments.faults:
             row |= {"fault": fault.name, "remedy": fault.remedy, "evidence": fault.evidence}
-            row |= _unmended(own, area_km2)
+            row |= _unmended(own)
         key.append(row)
     files["key.csv"] = without_keywords(pd.DataFrame(key).round(3).to_csv(index=False)).encode()
     write_new(arguments.folder, files)
@@ -102,12 +100,12 @@ def _answers(survey: SyntheticSurvey, development: pd.DataFrame) -> dict[str, ob
     }
 
 
-def _unmended(files: dict[str, bytes], area_km2: int) -> dict[str, object]:
+def _unmended(files: dict[str, bytes]) -> dict[str, object]:
     """What ``anchovy biomass`` makes of a student's files, with no remedy."""
     biomass.add_arguments(parser := argparse.ArgumentParser())
-    command = parser.parse_args(_FIRST.format(area_km2=area_km2, hour=SPAWNING_HOUR).split())
     with TemporaryDirectory() as folder, chdir(folder), checks.collected() as warnings:
         write_new(Path(), files)
+        command = _config.with_config(parser, "biomass", ["--config", "survey.toml"])
         try:
             total = _inputs.analysed(command).biomass
         except AnchovyError as error:

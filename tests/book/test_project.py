@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+from pathlib import Path
 
 import jupytext
 import pandas as pd
@@ -15,8 +17,7 @@ from anchovy.studies.faults import FAULTS, survey_and_fault
 pytestmark = pytest.mark.slow
 
 SEED = 314159
-EGGS = "simulated_staged_eggs.csv --development simulated_development.csv --spawning-hour 22"
-FIRST = f"--eggs {EGGS} --adults simulated_adults.csv --area-km2 208675".split()
+FIRST = ["--config", "survey.toml"]
 
 
 def as_in_key(value):
@@ -77,6 +78,31 @@ def test_the_key_has_what_the_mended_commands_give(row, run_json):
     assert row.cv_with_twice_the_tows == as_in_key((eggs / 2 + adults) ** 0.5)
     assert row.cv_with_twice_the_trawls == as_in_key((eggs + adults / 2) ** 0.5)
     assert row.filter(like="share_of_variance").sum() == pytest.approx(1, abs=0.003)
+
+
+def test_a_folder_runs_as_it_is_handed_out_by_the_brief_s_commands(tmp_path, monkeypatch, run):
+    assert run("classroom", tmp_path, "--students=1", f"--seed={SEED}")[0] == 0
+    row = pd.read_csv(tmp_path / "key.csv").iloc[0]
+    monkeypatch.chdir(tmp_path / row.student)
+    first, second = re.findall(r"anchovy (\w+ --config [^\n\"]+)", Path("README.txt").read_text())
+    assert run(*first.split())[0] == 0
+    assert f"{round(row.biomass_t, -3):,.0f}" in Path("survey.html").read_text("utf-8")
+    assert json.loads(run(*second.split())[1])["stratum1_p0"] == as_in_key(row.stratum1_p0)
+
+
+def test_a_folder_copied_over_the_template_still_gives_its_own_result(row, run, run_json, tmp_path):
+    assert run("template", tmp_path)[0] == 0
+    shutil.copytree(".", tmp_path, dirs_exist_ok=True)
+    result = run_json("biomass", "--config", tmp_path / "survey.toml", *row.remedy.split())
+    assert result["biomass_t"] == as_in_key(row.biomass_t)
+
+
+def test_the_brief_asks_for_each_part_of_the_rubric(project):
+    rubric = (ROOT / "book/course/project.md").read_text("utf-8")
+    parts = re.findall(r"^\| ([^|]+) \| \d+ \|", rubric, re.MULTILINE)
+    brief = (project / "student_001" / "README.txt").read_text()
+    asked = re.findall(r"^- ([\w ]+):", brief.replace("Your own", "Their own"), re.MULTILINE)
+    assert len(parts) == 6 and set(parts) <= set(asked)
 
 
 def test_the_brief_s_line_gives_the_key_s_nights(project, key):
