@@ -1,89 +1,128 @@
 """Read what a student handed in. It is only ever matched as text, and never run."""
 
-import codecs
 import json
-import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from homework.files import ARCHIVES, decode, kind
+from homework.typed import FORMULA, number, why_no_number
+
 MOST_MB = 20
-LINE = re.compile(r"(student|homework|q[0-9]{1,3})\b(.*)", re.IGNORECASE)
-NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+# A name, and the rest of its line up to a comment. A quoted ID may hold a #.
+LINE = re.compile(r"""(student|homework|q[0-9]{1,3})\b((?:\s*=\s*["'“‘]#)?[^#]*)""", re.IGNORECASE)
+STATEMENT_END = re.compile(r"(?i);(?=\s*(?:$|#|(?:student|homework|q[0-9]+)\s*=))")
+# Where a cell starts in an exported notebook. Some exports mark none, and the student line serves.
+CELL_START = re.compile(r"""^(?=# In ?\[|# ?%%|```|student *= *["'])""", re.MULTILINE)
+QUOTES = "\"'“”‘’"
+
+Values = dict[str, list[str]]
 
 
 @dataclass
 class HandIn:
-    """The values that a file gives to each name, such as ``q1``, and notes on the file."""
+    """The text that a file gives to each name, such as ``q1``, and notes on the file.
 
-    values: dict[str, list[float | str]] = field(default_factory=dict)
+    ``elsewhere`` has the questions whose text is from outside the answer cell.
+    """
+
+    values: Values = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    elsewhere: set[str] = field(default_factory=set)
 
 
-def _number(text: str) -> float | str:
-    """A finite typed number, or else the text as it is."""
-    plain = text.replace("−", "-")
-    return float(plain) if NUMBER.fullmatch(plain) and math.isfinite(float(plain)) else text
+def _statements(line: str) -> list[str]:
+    """A line's statements. One that is commented out is no answer."""
+    first, *rest = STATEMENT_END.split(line)
+    return [first] if "#" in first else [first, *rest]
 
 
-def _values(text: str) -> dict[str, list[float | str]]:
-    """The different values of each name, without comments or blanks."""
-    found: dict[str, dict[float | str, None]] = {}
-    for line in text.splitlines():
-        if match := LINE.fullmatch(line.partition("#")[0].strip()):
-            name, rest = match[1].lower(), match[2].strip()
-            assigned = rest.startswith("=")
-            if not (assigned or name.startswith("q")):
-                continue
-            value = rest[1:].strip() if assigned else match[0]
+def _values(text: str) -> Values:
+    """The different values of each name. A question's line with no single = is kept whole."""
+    found: dict[str, dict[str, None]] = {}
+    for statement in (x for line in text.splitlines() for x in _statements(line)):
+        if match := LINE.match(statement.strip()):
+            name, rest = re.sub("^q0+(?=.)", "q", match[1].lower()), match[2].strip()
+            if rest.startswith("=") and not rest.startswith("=="):
+                value = rest[1:].strip()
+            else:
+                value = match[0].strip() if rest and name.startswith("q") else ""
             if value not in ("", "None"):
-                given = value.strip("\"'“”‘’") if name == "student" else _number(value)
-                found.setdefault(name, {})[given] = None
+                found.setdefault(name, {})[value] = None
     return {name: list(values) for name, values in found.items()}
 
 
-def _answers_cells(text: str) -> str:
-    """The cells that say whose they are and for which class. The rest is a student's working."""
+def _cells(text: str, is_notebook: bool) -> list[str]:
+    """The cells of a notebook or of its export. Any other text is one cell."""
+    if not is_notebook:
+        return CELL_START.split(text) if re.search("^import ", text, re.MULTILINE) else [text]
     try:
-        sources = ["".join(cell.get("source", "")) for cell in json.loads(text)["cells"]]
+        return ["".join(cell.get("source", "")) for cell in json.loads(text)["cells"]]
     except (ValueError, RecursionError):
-        raise ValueError("the notebook is not valid JSON") from None
+        raise ValueError("the notebook is not valid JSON; ask for it again") from None
     except (AttributeError, KeyError, TypeError):
         raise ValueError("the file is JSON, but not a notebook") from None
-    return "\n".join(x for x in sources if {"student", "homework"} <= _values(x).keys())
 
 
-def _decode(raw: bytes) -> tuple[str, list[str]]:
-    """A file's text, with a note if it was not UTF-8."""
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "UTF-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "UTF-16"
-    else:
-        try:
-            return raw.decode("utf-8-sig"), []
-        except UnicodeDecodeError:
-            encoding = "Windows-1252"
-    return raw.decode(encoding, "replace"), [f"not UTF-8, so read as {encoding}"]
+def _typed(name: str, values: list[str]) -> list[str]:
+    """The values that are not working: a name in quotes, or else a number."""
+    if name == "student":
+        return [x for x in values if x[0] in QUOTES]
+    return [x for x in values if number(x) is not None]
+
+
+def _choose(cells: list[str]) -> HandIn:
+    """Take each value from the answer cell, and from the other cells if that has none."""
+    found = [(cell, _values(cell)) for cell in cells]
+    answer_cells = [cell for cell, x in found if {"student", "homework"} <= x.keys()] or [
+        cell for cell, x in found if _typed("homework", x.get("homework", []))
+    ]
+    inside, anywhere = _values("\n".join(answer_cells)), _values("\n".join(cells))
+    handin = HandIn()
+    for name, values in anywhere.items():
+        own = inside.get(name, [])
+        # A mistyped number in the answer cell is still the student's answer.
+        mistyped = [x for x in own if re.match(r"\W*\d", x) and why_no_number(x) != FORMULA]
+        chosen = _typed(name, own) or mistyped or _typed(name, values) or own or values
+        if name == "student":
+            chosen = [x.strip(QUOTES) for x in _typed(name, own) or own or chosen]
+        elif name.startswith("q") and chosen[0] not in own:
+            handin.elsewhere.add(name)
+        handin.values[name] = list(dict.fromkeys(chosen))
+    return handin
+
+
+def _text(path: Path) -> tuple[str, str]:
+    """A hand-in's text and its encoding, or an error that says what to do."""
+    if path.name == ".DS_Store" or path.name.startswith("._"):
+        raise ValueError("macOS's own record of a file or folder")
+    if path.is_symlink() or not path.is_file():
+        raise ValueError("not an ordinary file")
+    if what := kind(path):
+        advice = "unpack it here and mark again" if what in ARCHIVES else "ask for the .ipynb file"
+        raise ValueError(f"{what}; {advice}")
+    if path.stat().st_size > MOST_MB * 1e6:
+        raise ValueError(f"larger than {MOST_MB} MB; clear the notebook's outputs")
+    text, encoding = decode(path.read_bytes())
+    if "\0" in text:
+        raise ValueError("not text, or in an unknown encoding")
+    if not text.strip():
+        raise ValueError("the file is empty")
+    return text, encoding
 
 
 def read_handin(path: Path) -> HandIn:
-    """Read a notebook or a text file. One that cannot be read has no values, and a note."""
+    """Read a notebook, a script or a text file. One that cannot be read has only a note."""
     try:
-        if path.is_symlink() or not path.is_file():
-            raise ValueError("not an ordinary file")
-        if path.stat().st_size > MOST_MB * 1e6:
-            raise ValueError(f"larger than {MOST_MB} MB")
-        text, notes = _decode(path.read_bytes())
-        if "\0" in text:
-            raise ValueError("not text, or in an unknown encoding")
-        if path.suffix.lower() == ".ipynb" or text.lstrip().startswith("{"):
-            text = _answers_cells(text)
+        text, encoding = _text(path)
+        is_notebook = path.suffix.lower() == ".ipynb" or text.lstrip().startswith("{")
+        handin = _choose(_cells(text, is_notebook))
     except OSError as error:
         return HandIn(notes=[f"not marked: {error.strerror}"])
     except ValueError as error:
         return HandIn(notes=[f"not marked: {error}"])
-    values = _values(text)
-    if not {"student", "homework"} <= values.keys():
-        notes.append("not marked: found no answers with both a student line and a homework line")
-    return HandIn(values, notes)
+    if encoding != "UTF-8":
+        handin.notes.append(f"not UTF-8, so read as {encoding}")
+    if lacking := [f"no {x} line" for x in ("student", "homework") if x not in handin.values]:
+        handin.notes.append(f"not marked: found {' and '.join(lacking)}")
+    return handin

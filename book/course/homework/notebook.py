@@ -9,9 +9,13 @@ from homework.sheet import TOLERANCE, Sheet
 
 RULES = f"""## Your answers
 
-Type each answer in the last cell, in place of `None`, and hand in this notebook. Only that cell
-is read, and your code is never run. So **only typed numbers count**, such as `12.34`, `-0.5678` or
-`1.234e12`. A variable, a sum, a unit or a comma loses the mark for that question.
+Type each answer in the last cell, in place of `None`, and hand in this notebook as an `.ipynb`
+file. Your code is never run, so **only typed or pasted numbers count**, such as `12.34`,
+`1.234e12` or `np.float64(-0.5678)`. A variable, a formula, a unit, a percentage or a decimal comma
+earns no mark.
+
+If the last cell has no number for a question, a line such as `q1 = 12.34` in another cell counts.
+If that leaves several numbers for one question, they must all be right.
 
 Give at least **4 significant digits**, and do not round along the way. Each answer within
 **{TOLERANCE:.1%}** of the right one earns one mark. Leave `student` and `homework` as they are."""
