@@ -29,7 +29,7 @@ def one_survey(sea: str, survey: int) -> dict:
         fits = {"tow": book.fit(eggs), "line": book.fit(eggs, "line")}
     p0 = fits["tow"].value
     row = {"sea": sea, "miss": np.log(p0 / lasting.mean())}
-    row["miss_of_usual"] = np.log(p0 / 100)
+    row["miss_of_usual"] = np.log(p0 / book.P0)
     for unit, fit in fits.items():
         row[f"cv_by_{unit}"] = fit.cv
         row[f"reach_by_{unit}"] = np.log(fit.lognormal_interval()[1] / p0)
@@ -40,7 +40,8 @@ def one_design(lines: int, trawls: int, surveys: int = SURVEYS) -> dict | None:
     """The error of ln biomass, if tows take the rest of the ship's time; or None if too few fit."""
     book = defined_in("planning")
     hours, price = book.prices(book.ship)
-    stations = int((hours - lines * price.lines - trawls * price.trawls) / price.tows / lines)
+    spare = hours - lines * price.lines - trawls * price.trawls
+    stations = book.how_many_fit(spare, lines * price.tows)
     if stations < 4:
         return None
     trawl_variance, misses = book.unit_variances(book.last).trawls, []

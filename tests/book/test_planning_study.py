@@ -1,6 +1,8 @@
 """The stored study of planning comes from the chapter's own cells."""
 
+import ast
 import itertools
+import re
 from pathlib import Path
 
 import jupytext
@@ -58,7 +60,7 @@ def test_no_plan_that_fits_the_days_beats_the_chapters(costs, errors):
     ship, last = book.ship | costs, book.last | errors
     (hours, price), variances = book.prices(ship), book.unit_variances(last)
     plan = book.best_plan(last, ship)
-    most_trawls = ship["days"] * (ship["night_hours"] // ship["trawl_hours"])
+    most_trawls = book.most_trawls(ship)
     assert plan @ price <= hours and plan.trawls <= most_trawls and plan.lines >= 8
 
     lines, trawls = np.transpose(list(itertools.product(range(8, 60), range(10, most_trawls + 1))))
@@ -73,6 +75,71 @@ def test_a_slip_in_a_readers_survey_is_refused(slip):
     book = study.defined_in("planning")
     with pytest.raises(ValueError, match="numbers above 0, and CVs as fractions"):
         book.best_plan(book.last | slip, book.ship)
+
+
+@pytest.mark.parametrize(
+    ("night", "trawl", "each_night"), [(8, 1.6, 5), (6.6, 2.2, 3), (8, 1.7, 4)]
+)
+def test_rounding_error_loses_no_trawl(night, trawl, each_night):
+    book = study.defined_in("planning")
+    ship = book.ship | {"night_hours": night, "trawl_hours": trawl}
+    assert book.best_plan(book.last | {"adults_cv": 1.5}, ship).trawls == 30 * each_night
+
+
+def test_days_that_just_pay_for_the_smallest_plan_lose_no_tow():
+    book = study.defined_in("planning")
+    # 9 × 20 hours of steaming, 30 of trawling and 30 of towing make 10 days.
+    ship = book.ship | {"days": 10, "km_per_hour": 20, "tow_hours": 0.6}
+    assert list(book.best_plan(book.last, ship)) == [8, 50, 10]
+
+
+@pytest.mark.parametrize(
+    ("costs", "message"),
+    [
+        ({"days": 10}, "10 days cannot pay for any plan.* takes 11 days"),
+        ({"night_hours": 2}, "room for 0 trawls"),
+        ({"night_hours": 270}, "for one night"),
+    ],
+)
+def test_a_ship_that_can_make_no_survey_is_told_why(costs, message):
+    book = study.defined_in("planning")
+    with pytest.raises(ValueError, match=message):
+        book.best_plan(book.last, book.ship | costs)
+
+
+def test_just_the_real_surveys_with_no_variance_between_lines_give_a_plan_not_to_trust():
+    book, real = study.defined_in("planning"), load_table("planning", "real_surveys")
+    ratio = real.cv_by_line / real.cv_by_tow
+    pilots = real[["cv_by_tow", "cv_by_line"]].to_dict("records")
+    shown = [book.show_plan(book.last | x, book.ship).text for x in pilots]
+    assert ["Do not trust" in x for x in shown] == list(ratio <= 1)
+    assert f"it is {ratio.median():.1f} times" in shown[ratio.argmin()]
+
+
+@pytest.mark.parametrize(
+    ("costs", "errors", "words"),
+    [
+        ({}, {"cv_by_line": 0.111}, "fewest transects"),
+        ({}, {"cv_by_line": 0.111}, "over twice as far apart"),
+        ({}, {"adults_cv": 0.01}, "fewest trawls"),
+        ({"days": 10, "km_per_hour": 20, "tow_hours": 0.6}, {}, "fewest tows"),
+        ({}, {"cv_by_tow": 0.005}, "stations on a transect"),
+        ({"night_hours": 4}, {}, "no more than 30 trawls"),
+        ({"tow_hours": 0.1}, {}, "under half as far apart"),
+        ({"line_km": 10}, {}, "under a third as far apart"),
+        ({"tow_hours": 0.1}, {"cv_by_line": 0.1}, "km between stations"),
+    ],
+)
+def test_a_plan_at_a_limit_or_an_absurd_one_is_flagged(costs, errors, words):
+    book = study.defined_in("planning")
+    assert not book.cautions(book.last, book.ship)
+    assert words in book.show_plan(book.last | errors, book.ship | costs).text
+
+
+def test_the_figure_of_designs_has_the_survey_that_the_study_simulates():
+    cells = jupytext.read(Path(study.__file__).parents[1] / "planning.md").cells
+    (written,) = re.findall(r"as_simulated = (\{.*?\})", "".join(x.source for x in cells), re.S)
+    assert ast.literal_eval(written) == study.defined_in("planning").last
 
 
 @pytest.mark.parametrize(
