@@ -112,7 +112,7 @@ def nightly_cohorts(
     columns.require(stages, ["station", "tow_hour", "min_age_days", "max_age_days", "eggs"])
     if not 0 <= spawning_spread_hours < HOURS_PER_DAY / 2:
         raise InputError(
-            f"the spawning spread must be 0 to 12 hours; got {spawning_spread_hours:g}"
+            f"the spawning spread must be from 0 to under 12 hours; got {spawning_spread_hours:g}"
         )
     tow = columns.groups(stages, "station")
     since = egg_age_days(0, clock_hours(stages), spawning_hour)
