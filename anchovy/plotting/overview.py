@@ -15,12 +15,13 @@ from anchovy.readers import read_development
 def ratio_strips(axes: Axes, ratios: pd.DataFrame) -> None:
     """A row for each method, with a point for each survey and a bar at the median."""
     jitter = np.random.default_rng(1).uniform(-0.22, 0.22, len(ratios))
-    for row, name in enumerate(ratios):
-        axes.plot(ratios[name], row + jitter, "o", ms=3.5, alpha=0.6, color=COLORS["blue"])
-        axes.vlines(ratios[name].median(), row - 0.35, row + 0.35, COLORS["black"], lw=2, zorder=3)
-    axes.axvline(1, ls=":", color=COLORS["black"])
-    axes.set_yticks(range(ratios.shape[1]), [name[0].upper() + name[1:] for name in ratios])
-    axes.invert_yaxis()
+    rows = np.arange(ratios.shape[1])
+    x, y = ratios.to_numpy().ravel(), (rows + jitter[:, None]).ravel()
+    axes.plot(x, y, "o", ms=3.5, alpha=0.6, color=COLORS["blue"], label="One survey")
+    axes.plot(ratios.median(), rows, "|", ms=20, mew=2, color=COLORS["black"], label="Median")
+    axes.axvline(1, ls=":", color=COLORS["black"], label="Equal estimates")
+    axes.set_yticks(rows, [name[0].upper() + name[1:] for name in ratios])
+    axes.set_ylim(len(rows) - 0.5, -0.5)
     plain_log_axis(axes.xaxis, [0.1, 0.3, 1, 3, 10])
     axes.set_xlabel("P₀ ÷ that of quasi-Poisson, densities")
 
@@ -37,7 +38,8 @@ def overview() -> Figure:
     figure, (curve, strips) = plt.subplots(1, 2, figsize=(7.4, 3.1), width_ratios=[5, 4])
     edges = np.r_[0, stages.max_age_days]
     age = np.linspace(0, edges[-1])
-    curve.stairs(stages.eggs / np.diff(edges), edges, fill=True, color=COLORS["sky"], alpha=0.6)
+    steps = {"fill": True, "color": COLORS["sky"], "alpha": 0.6, "label": "Eggs of one stage"}
+    curve.stairs(stages.eggs / np.diff(edges), edges, **steps)
     curve.plot(age, fit.p0 * np.exp(-fit.z * age), color=COLORS["black"])
     curve.plot(0, fit.p0, "o", color=COLORS["red"], clip_on=False, zorder=4)
     curve.text(0.2, fit.p0, "P₀: the eggs spawned each day", color=COLORS["red"], va="center")
@@ -51,4 +53,5 @@ def overview() -> Figure:
     shown = p0[["least squares", "quasi-Poisson", "posterior"]].div(p0.density, axis=0)
     ratio_strips(strips, shown.rename(columns={"quasi-Poisson": "Quasi-Poisson,\ncounts"}))
     strips.set_title(f"{len(p0)} surveys, by other methods")
+    figure.legend(loc="outside lower center", ncols=4)
     return figure

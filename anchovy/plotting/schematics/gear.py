@@ -36,8 +36,8 @@ def draw_survey() -> Figure:
         "Count and age the eggs.\nAllow for those that died\nby following the curve\nback to age 0."
     )
     draw.label(axes, 24 + 33j, text, ha="left")
-    draw.fish(axes, 63 + 28j, 21)
-    draw.fill(axes, 62.5 + 27.3j + draw.oval(7, 1.7), COLORS["orange"])
+    draw.fish(axes, 65.3 + 28j, 18)
+    draw.fill(axes, 65 + 27.4j + draw.oval(6, 1.5), COLORS["orange"])
     text = "Weigh and sex the fish.\nCount a batch of eggs.\n"
     text += "Find the share of females\nthat spawn each day."
     draw.label(axes, 76 + 33j, text, ha="left")
