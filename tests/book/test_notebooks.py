@@ -48,9 +48,11 @@ def test_a_chapter_has_its_teaching_parts_in_plain_markdown(name):
     lesson = code[: -len(exercises)]
     assert code[len(lesson) :] == ["# Your answer"] * len(exercises)
     assert lesson == sources(with_solutions, "code")[: len(lesson)]
-    # A reader's own survey should get a warning, and `make stored-pages` stops at any.
+    # A failed fit stops the build, as it does `make stored-pages`, and only warns a reader.
+    stop = 'simplefilter("error", ConvergenceWarning)'
+    assert stop not in "".join(code)
     if name != "bayes_real" and any("Sampler(" in x or "run_study(" in x for x in lesson):
-        assert 'simplefilter("error", ConvergenceWarning)' in lesson[1]
+        assert stop in (ROOT / "book" / f"{name}.md").read_text("utf-8").partition("Sampler(")[0]
 
 
 def is_open(cell):
@@ -121,7 +123,7 @@ def test_a_chapter_runs_in_an_empty_folder_without_a_warning(name, tmp_path, mon
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
 
-def test_the_first_cell_says_how_to_install_a_missing_package(tmp_path):
+def test_with_no_address_the_first_cell_says_how_to_install_a_missing_package(tmp_path):
     cell = download("primer").cells[0].source
     result = subprocess.run(
         [sys.executable, "-S", "-I", "-c", cell], cwd=tmp_path, capture_output=True, text=True
