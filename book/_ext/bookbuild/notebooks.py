@@ -1,5 +1,6 @@
 """A page, run or not, as a notebook that reads cleanly in plain JupyterLab."""
 
+import json
 import re
 from copy import deepcopy
 
@@ -23,9 +24,27 @@ _HTML_LINK = re.compile(r'<a href="\.\./[^"]+">([^<]+)</a>')
 _LEFT_OVER = re.compile(r"\{[\w:-]+\}`|^(?:```|:::)\{.*", re.MULTILINE)
 
 _INSTALL_CELL = """\
+# This notebook needs the book's package, anchovy-depm. If it is missing, as it is on Colab,
+# this cell installs it, which takes a minute or two.
+try:
+    import anchovy.papers
+except ModuleNotFoundError:
+    import importlib
+    import subprocess
+    import sys
+
+    command = [sys.executable, "-m", "pip", "install", {source}]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"The package could not be installed.\\n{{done.stderr}}") from None
+    sys.modules.pop("anchovy", None)  # something else of that name may have been found
+    importlib.invalidate_caches()
+    import anchovy.papers  # noqa: F401"""
+# Until the book has an address, there is nowhere to install from.
+_CHECK_CELL = """\
 # This notebook needs the book's package, whose distribution name is anchovy-depm.
 # If it is missing, run this line in a cell, and then restart the kernel:
-#     {command}
+#     %pip install "/path/to/your/copy/of/the/book"
 try:
     import anchovy.papers  # noqa: F401
 except ModuleNotFoundError:
@@ -45,9 +64,9 @@ def plain_notebook(
     page: NotebookNode, values: dict[str, str], *, solutions: bool, repository_url: str = ""
 ) -> NotebookNode:
     """``values`` are the glued texts. MyST syntax with no plain form here is a ValueError."""
-    source = f"git+{repository_url}" if repository_url else "/path/to/your/copy/of/the/book"
+    install = _INSTALL_CELL.format(source=json.dumps(f"git+{repository_url}"))
     cells = [
-        v4.new_code_cell(_INSTALL_CELL.format(command=f'%pip install "{source}"')),
+        v4.new_code_cell(install if repository_url else _CHECK_CELL),
         v4.new_markdown_cell(_NUMBERS_NOTE),
     ]
     in_solution = False

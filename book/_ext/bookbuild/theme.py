@@ -1,5 +1,6 @@
 """Small corrections to the theme."""
 
+import re
 from typing import Any
 
 from docutils import nodes
@@ -9,7 +10,10 @@ from sphinx.config import Config
 
 def _link_repository(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
-    options["use_repository_button"] = bool(options.get("repository_url"))
+    known = re.match(r"https://(github|gitlab|bitbucket)\.", options.get("repository_url", ""))
+    options["use_repository_button"] = bool(known)
+    # The theme stops at any other address, though the notebooks can install from it.
+    options["repository_provider"] = known[1] if known else "git"
 
 
 def _drop_thebe(
