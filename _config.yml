@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [_build, .venv*, notebooks, book/_stored, anchovy, data, tests, .git, .github, .*_cache]
 
 # The one place for the project's address, such as https://github.com/OWNER/NAME. Once it is set,
-# pages link to it, and chapters get a launch button and a one-line install command.
+# pages link to it, chapters get a launch button, and a notebook installs the package if need be.
 repository:
   url: ""
 
@@ -53,7 +53,7 @@ sphinx:
     toc_object_entries: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [explorer.js, reading.js]
+    html_js_files: [explorer.js, questions.js, reading.js]
     # Without its menu, a formula is no stop for the Tab key. Screen readers still get MathML.
     mathjax3_config:
       options:

@@ -1,11 +1,12 @@
 """The questions that end a chapter, from ``book/course/questions``.
 
-On the site they are radio buttons, and a style shows the reason for the one that is chosen. So
-they need no script. A notebook folds the reasons, and the PDF prints them after the questions.
+On the site each reason waits in a ``template``, out of reach of screen readers and searches, until
+``questions.js`` shows it. A notebook folds the reasons, and the PDF prints them last.
 """
 
 import random
 import tomllib
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from string import ascii_lowercase
@@ -16,6 +17,9 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 FOLDER = Path(__file__).resolve().parents[2] / "course" / "questions"
+_ENDING = """<button type="button">Check my answer</button>
+<noscript>Checking needs JavaScript. This chapter's notebook has the answers.</noscript>
+<p class="reason" role="status"></p></fieldset>"""
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,25 @@ class Choice:
     reason: str
 
 
+def _right_places(sizes: list[int], rng: random.Random) -> list[int]:
+    """Random places, drawn again if over two share one, counted from the top or from the bottom."""
+    if len(sizes) > 2 * min(sizes):
+        raise ValueError("a chapter may have at most twice as many questions as each has choices")
+    while True:
+        places = [rng.randrange(size) for size in sizes]
+        from_bottom = [size - place for size, place in zip(sizes, places, strict=True)]
+        if max(*Counter(places).values(), *Counter(from_bottom).values()) <= 2:
+            return places
+
+
 def read(chapter: str) -> list[tuple[str, list[Choice]]]:
     """Each question with its choices, in a fixed order that does not give the right one away."""
-    questions, rng = [], random.Random(chapter)
-    for each in tomllib.loads((FOLDER / f"{chapter}.toml").read_text("utf-8"))["question"]:
-        pairs = [(each["right"][0], f"**Right.** {each['right'][1]}")]
-        pairs += [(text, f"**Not so.** {reason}") for text, reason in each["wrong"]]
-        rng.shuffle(pairs)
+    asked = tomllib.loads((FOLDER / f"{chapter}.toml").read_text("utf-8"))["question"]
+    places = _right_places([len(x["wrong"]) + 1 for x in asked], random.Random(chapter))
+    questions = []
+    for each, place in zip(asked, places, strict=True):
+        pairs = [(text, f"**Not so.** {reason}") for text, reason in each["wrong"]]
+        pairs.insert(place, (each["right"][0], f"**Right.** {each['right'][1]}"))
         questions.append(
             (each["ask"], [Choice(ascii_lowercase[i], *x) for i, x in enumerate(pairs)])
         )
@@ -61,16 +77,13 @@ class _Questions(SphinxDirective):
         on_screen, on_paper = addnodes.only(expr="html"), addnodes.only(expr="latex")
         on_paper += self.parse_text_to_nodes(as_markdown(chapter, folded=False))
         for number, (ask, choices) in enumerate(read(chapter), start=1):
-            name = f"question-{number}"
             ask = f"**Question {number}.** {ask}"
             on_screen += self._between('<fieldset class="question"><legend>', ask, "</legend>")
             for choice in choices:
-                reason = f"{name}{choice.letter}"
-                button = f'<input type="radio" name="{name}" aria-describedby="{reason}">'
+                button = f'<input type="radio" name="question-{number}">'
                 on_screen += self._between(f"<label>{button}<span>", choice.text, "</span></label>")
-                opening = f'<p class="reason" id="{reason}">'
-                on_screen += self._between(opening, choice.reason, "</p>")
-            on_screen += nodes.raw("", "</fieldset>", format="html")
+                on_screen += self._between("<template>", choice.reason, "</template>")
+            on_screen += nodes.raw("", _ENDING, format="html")
         return [on_screen, on_paper]
 
     def _between(self, opening: str, text: str, closing: str) -> list[nodes.Node]:
