@@ -65,7 +65,8 @@
       const label = add(root, "label", {}, `${slider.label}: `);
       const shown = add(label, "strong");
       const range = { min: 0, max: slider.values.length - 1, value: slider.values.indexOf(slider.start) };
-      return { slider, shown, input: add(label, "input", { type: "range", ...range }) };
+      // After Back, a browser would otherwise restore the slider and not tell the chart.
+      return { slider, shown, input: add(label, "input", { type: "range", autocomplete: "off", ...range }) };
     });
     const svg = add(root, "svg", { role: "img", "aria-label": `${data.y_label} against ${data.x_label}` });
     const legend = add(root, "p", { class: "legend" });

@@ -6,6 +6,9 @@ document.addEventListener("DOMContentLoaded", () => {
 
   const large = document.body.appendChild(make("dialog", "large-figure"));
   large.setAttribute("aria-label", "The figure, enlarged");
+  large.tabIndex = -1;
+  // Sphinx's own shortcuts would take Escape and the arrows.
+  large.addEventListener("keydown", (event) => event.stopPropagation());
   large.addEventListener("click", () => large.close());
   for (const image of every("figure img")) {
     const frame = make("div", "figure-frame"), button = make("button", "enlarge", "Enlarge");
@@ -20,6 +23,9 @@ document.addEventListener("DOMContentLoaded", () => {
         large.showModal();
         const cue = make("div", "scroll-cue", "Scroll sideways for more →");
         if (large.scrollWidth > large.clientWidth + 1) large.prepend(cue);
+        // The keys scroll whatever has the focus.
+        large.focus();
+        large.scrollTo(0, 0);
       });
     }
   }
@@ -34,6 +40,8 @@ document.addEventListener("DOMContentLoaded", () => {
   const cue = () => {
     const wide = boxes.map((box) => box.scrollWidth > box.clientWidth + 1);
     boxes.forEach((box, index) => {
+      // Row names stay in view, unless they would leave no room for the rest of the row.
+      box.classList.toggle("row-names", wide[index] && box.querySelector("tr > *")?.offsetWidth < 0.6 * box.clientWidth);
       const shown = box.previousElementSibling?.matches(".scroll-cue");
       if (wide[index] && !shown) box.before(make("div", "scroll-cue", "Scroll sideways for more →"));
       if (shown && !wide[index]) box.previousElementSibling.remove();

@@ -22,6 +22,9 @@
     if (asked.length) [...new Set(found)].slice(0, 3).forEach((x) => list(x.url, x.title));
   };
 
+  // A section whose heading has the words comes before the pages that merely hold them.
+  Scorer.score = ([, , anchor, description, score]) => score + (anchor && !description ? 20 : 0);
+
   const query = Search.query;
   Search.query = (text) => {
     const asked = words(text);
@@ -51,7 +54,7 @@
   const htmlToText = Search.htmlToText;
   Search.htmlToText = (html, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");
-    const notProse = "pre, div.math, summary, .notebook-links, .onlyprint, .bd-header-article, footer";
+    const notProse = "pre, div.math, summary, .question, .notebook-links, .onlyprint, .bd-header-article, footer";
     page.querySelectorAll(notProse).forEach((part) => part.remove());
     page.querySelectorAll("span.math").forEach((part) => part.replaceWith(plain(part.textContent)));
     return htmlToText(page.documentElement.outerHTML, anchor);

@@ -1,7 +1,9 @@
 """The built site in Chromium, with every outside request blocked. Run with `make test-site`."""
 
+import json
 import re
 import threading
+from collections import Counter
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
@@ -21,6 +23,7 @@ PAGES = sorted(path.stem for path in (ROOT / "book").glob("*.md"))
 PAGES += sorted(f"course/{path.stem}" for path in (ROOT / "book" / "course").glob("*.md"))
 DESKTOP, PHONE = 1280, 375
 KINDS = ("Recomputed.", "Other data.", "Simulated.", "From the text.", "Schematic.")
+VERDICT = re.compile(r"Right\.|Not so\.")
 TABLES_AND_FIGURES = {"richardson1981": (3, 10), "picquelle1983": (4, 11), "lo1989": (9, 9)}
 
 
@@ -94,6 +97,13 @@ def test_page_renders(visit, name, width):
         .every(x => x.previousElementSibling?.matches('.scroll-cue'))""",
         timeout=5000,
     )
+    # A table that scrolls keeps its row names in view.
+    lost = """boxes => boxes.filter(box => {
+        box.scrollLeft = box.scrollWidth;
+        const name = box.querySelector("tbody tr > *").getBoundingClientRect();
+        return name.left < box.getBoundingClientRect().left - 2
+    }).map(box => box.querySelector("tr").innerText)"""
+    assert page.locator("article .pst-scrollable-table-container").evaluate_all(lost) == []
     assert page.locator("mjx-container[tabindex]").count() == 0
     assert page.locator("mjx-assistive-mml").count() == page.locator("mjx-container").count()
 
@@ -243,6 +253,7 @@ def test_on_a_phone_a_drawing_keeps_its_size_and_any_figure_enlarges(visit):
     assert page.locator("dialog[open] img").bounding_box()["width"] > 2 * PHONE
     expect(page.locator("dialog[open] .scroll-cue")).to_be_visible()
     page.keyboard.press("Escape")
+    expect(page.locator("dialog[open]")).to_have_count(0)
     page.locator("#index-posterior button").press("Enter")
     page.locator("dialog[open] button").click()
     expect(page.locator("dialog[open]")).to_have_count(0)
@@ -339,14 +350,116 @@ def test_a_search_for_a_table_puts_it_first_and_shows_no_code(visit, address, as
     assert not re.search(r"\\|import |plt\.|\w\(\w*\[", snippets)
 
 
-def test_a_question_is_answered_by_a_tap_or_a_key_and_says_why(visit):
-    question = visit("parker1980", PHONE).locator("fieldset.question").first
-    reasons = question.locator(".reason:visible")
-    expect(reasons).to_have_count(0)
-    question.get_by_text("It is twice too high").click()
-    expect(reasons).to_contain_text("Right.")
+def test_a_search_for_a_heading_finds_its_section_among_the_first_five(visit, address):
+    page = visit("index")
+    page.goto(f"{address}search.html?q=anchovy")
+    expect(page.locator("#search-results a").first).to_be_visible()
+    headings = [
+        (heading.get_text().rstrip("#"), f"book/{name}.html#{heading.parent['id']}")
+        for name in PAGES
+        for heading in parsed(SITE / "book" / f"{name}.html").select("article section > h2")
+        if re.fullmatch(r"[A-Za-z ]+#", heading.get_text())
+    ]
+    repeats = Counter(text for text, _ in headings)
+    wanted = [x for x in headings if repeats[x[0]] == 1][::4]
+    assert len(wanted) > 25
+    for text, link in wanted:
+        page.goto(f"{address}search.html?q={text}")
+        first_five = page.locator(f"#search-results li:nth-child(-n+5) a[href$='{link}']")
+        expect(first_five.first, text).to_be_visible()
+
+
+def test_a_question_gives_no_verdict_until_the_reader_commits(visit):
+    page = visit("parker1980", PHONE)
+    question = page.locator("fieldset.question").nth(1)
+    reason, check = question.get_by_role("status"), question.get_by_role("button")
+    check.click()
+    expect(reason).to_have_text("Choose an answer first.")
+    question.locator("input").first.click()
+    screen_reader = page.context.new_cdp_session(page)
+    for _ in range(4):
+        page.keyboard.press("ArrowDown")
+        heard = str(screen_reader.send("Accessibility.getFullAXTree"))
+        assert not VERDICT.search(heard + page.locator("body").text_content())
+
+    question.get_by_label("0.5").click()
+    check.click()
+    expect(reason).to_contain_text("Right. Squared CVs add")
+    expect(reason.locator("mjx-container")).to_be_visible()
+    assert VERDICT.search(str(screen_reader.send("Accessibility.getFullAXTree")))
     question.locator("input:checked").press("ArrowDown")
-    expect(reasons).to_contain_text("Not so.")
+    expect(reason).to_be_empty()
+    page.keyboard.press("Enter")
+    expect(reason).to_contain_text("Not so.")
+
+
+def test_a_search_shows_no_answer(visit, address):
+    page = visit("index")
+    page.goto(f"{address}search.html?q=parker ovaries gained replace")
+    expect(page.locator("p.search-summary")).not_to_be_empty()
+    snippets = (
+        """async name => Search.htmlToText(await (await fetch(`book/${name}.html`)).text())"""
+    )
+    for name in (x.stem for x in (ROOT / "book/course/questions").iterdir()):
+        text = page.evaluate(snippets, name)
+        assert "Check yourself" in text and not VERDICT.search(text), name
+    expect(page.locator("#search-results")).not_to_contain_text("ovaries gained")
+
+
+def test_the_keys_scroll_an_enlarged_figure_and_the_next_opens_at_its_corner(visit):
+    page = visit("lo1989", PHONE)
+    page.set_viewport_size({"width": PHONE, "height": 300})
+    large, place = page.locator("dialog.large-figure"), "x => [x.scrollLeft, x.scrollTop]"
+    page.locator("#lo1989-figure-1 button").click()
+    behind = page.evaluate("scrollY")
+    for key in ["ArrowRight", "PageDown", "End", "PageDown"]:
+        page.keyboard.press(key)
+        page.wait_for_timeout(250)
+    assert min(large.evaluate(place)) > 0 and page.evaluate("scrollY") == behind
+    page.keyboard.press("Escape")
+    page.locator("#lo1989-figure-8 button").click()
+    assert large.evaluate(place) == [0, 0]
+
+
+# Each text's colour against the colours behind it, by the WCAG's formula.
+FAINT_TEXT = """() => {
+    const rgba = x => [...x.match(/[\\d.]+/g).map(Number), 1].slice(0, 4);
+    const behind = x => {
+        if (!x) return [255, 255, 255];
+        const [r, g, b, a] = rgba(getComputedStyle(x).backgroundColor);
+        const under = a < 1 ? behind(x.parentElement) : [0, 0, 0];
+        return [r, g, b].map((c, i) => a * c + (1 - a) * under[i]);
+    };
+    const light = rgb => rgb.slice(0, 3).map(c => c / 255)
+        .map(c => c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4)
+        .reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
+    return [...document.querySelectorAll("article :not(.headerlink, .math *)")]
+        .filter(x => [...x.childNodes].some(y => y.nodeType === 3 && y.data.trim()))
+        .filter(x => x.checkVisibility())
+        .map(x => [x, light(rgba(getComputedStyle(x).color)) / light(behind(x))])
+        .filter(([, ratio]) => Math.max(ratio, 1 / ratio) < 4.5)
+        .map(([x, ratio]) => `${x.tagName}.${x.className} ${x.textContent.slice(0, 30)} ${ratio}`);
+}"""
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [
+        ("errata", "p[id^=erratum-]"),
+        ("checks", ".highlight-python"),
+        ("api", "dt"),
+        ("lo1989", "p"),
+    ],
+)
+def test_all_text_has_contrast_even_where_a_link_has_led(visit, name, target, theme):
+    page = visit(name)
+    page.add_style_tag(content="* { transition: none !important }")
+    page.evaluate("x => { document.documentElement.dataset.theme = x }", theme)
+    page.locator(f"article {target}").first.evaluate("x => { location.hash = x.id ||= 'here' }")
+    page.evaluate("document.querySelectorAll('article details').forEach(x => x.open = true)")
+    expect(page.locator(":target")).to_have_count(1)
+    assert page.evaluate(FAINT_TEXT) == []
 
 
 def test_a_solution_unfolds(visit):
@@ -365,6 +478,32 @@ def test_every_slider_moves_its_chart(visit, width):
             before = explorer.locator("svg").first.inner_html()
             slider.press("ArrowLeft")
             assert explorer.locator("svg").first.inner_html() != before
+
+
+def test_after_back_each_slider_agrees_with_its_chart(visit, address):
+    page = visit("explorers")
+    for slider in page.locator(".explorer input").all():
+        slider.press("Home")
+    page.goto(f"{address}book/primer.html")
+    page.go_back()
+    page.wait_for_timeout(500)
+    before = page.locator(".explorer").all_inner_texts()
+    for slider in page.locator(".explorer input").all():
+        slider.dispatch_event("input")
+    assert len(before) == 3 and page.locator(".explorer").all_inner_texts() == before
+
+
+def test_an_explorers_prompt_can_be_met_and_its_caution_is_not_the_rule():
+    page = parsed(SITE / "book" / "explorers.html")
+    budget, power = (
+        [view["text"] for view in json.loads(page.find(id=name).script.string)["views"]]
+        for name in ("variance-budget", "tows-and-power")
+    )
+    asked = float(re.search(r"to get below ([\d.]+)\?", page.get_text())[1])
+    assert min(float(re.match(r"CV ([\d.]+)", text)[1]) for text in budget) < asked
+    fewest, most = printed_planner().tows_range
+    outside = [not fewest <= int(re.search(r"needs (\d+)", x)[1]) <= most for x in power]
+    assert ["extrapolation" in x for x in power] == outside and 0 < sum(outside) < len(power) / 2
 
 
 def test_the_explorers_show_the_packages_values(visit):
