@@ -22,7 +22,7 @@ test-sampling: $(READY)
 	$(BIN)/python $(PYTEST) --dist loadgroup -m sampling
 
 # Needs Chromium or Chrome on the PATH, or its path in CHROMIUM. ONLY takes a pytest -k expression.
-test-site: slides
+test-site: book
 	$(BIN)/python $(PYTEST) --dist worksteal -m site -k "$(ONLY)"
 
 # The chapters of each release, as a reader saved them. It takes ONLY too.
@@ -68,12 +68,8 @@ pdf: $(READY)
 	LATEXMKOPTS="-quiet -halt-on-error" $(BUILD) --quiet --builder pdflatex
 	@echo "The PDF is at $(CURDIR)/_build/latex/counting-fish.pdf"
 
-# Every deck is read afresh, because its figures and numbers may have changed with the book.
 slides: book
-	rm -rf _build/slides
-	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going --fresh-env --builder revealjs \
-	  --doctree-dir _build/slides_doctrees book/course/slides _build/slides
-	@echo "The slides are at $(CURDIR)/_build/slides/index.html"
+	@echo "The slides are at $(CURDIR)/_build/html/slides/index.html"
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks.py

@@ -1,4 +1,5 @@
-# Builds the book and deploys it. In the repository's settings, set Pages' source to GitHub Actions.
+# Builds the book with its slides, and deploys it.
+# In the repository's settings, set Pages' source to GitHub Actions.
 name: Publish the book
 
 on:

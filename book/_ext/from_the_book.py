@@ -1,15 +1,18 @@
 """The slides' figures, tables and numbers, taken from the built book. A lost one is an error."""
 
+import re
 from functools import cache
 from html import escape
 from pathlib import Path
+from typing import ClassVar
 
 from bookbuild import quotes
+from bookbuild.downloads import glued_texts
 from bs4 import BeautifulSoup
 from docutils import nodes
+from docutils.parsers.rst import directives
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective, SphinxRole
-from sphinx.util.fileutil import copy_asset_file
 
 BUILT = Path(__file__).resolve().parents[2] / "_build"
 
@@ -20,33 +23,38 @@ def _page(name: str) -> BeautifulSoup:
     return BeautifulSoup(path.read_text(encoding="utf-8") if path.exists() else "", "html.parser")
 
 
-def _shown(html: str, page: str, kind: str = "") -> list[nodes.Node]:
-    title = escape(_page(page).select("article h1")[0].get_text().rstrip("#"))
-    source = f'<p class="source">{kind} From “{title}”</p>'
-    return [nodes.raw("", f'<div class="from-the-book">{html}{source}</div>', format="html")]
+class _FromAPage(SphinxDirective):
+    """The first argument is a page. The option ``credit`` says whose real data these are."""
+
+    required_arguments, final_argument_whitespace = 2, True
+    option_spec: ClassVar = {"credit": directives.unchanged_required}
+
+    def shown(self, html: str, kind: str = "") -> list[nodes.Node]:
+        if "Other data" in kind and "credit" not in self.options:
+            raise self.error("a figure of other data needs a :credit:")
+        title = _page(self.arguments[0]).select("article h1")[0].get_text().rstrip("#")
+        words = ". ".join(filter(None, [self.options.get("credit"), f"From “{title}”"]))
+        source = f'<p class="source">{kind} {escape(words)}</p>'
+        return [nodes.raw("", f'<div class="from-the-book">{html}{source}</div>', format="html")]
 
 
-class _Figure(SphinxDirective):
-    """Takes a page and a figure's name. The figure keeps its kind, such as Simulated."""
-
-    required_arguments = 2
+class _Figure(_FromAPage):
+    """Takes a figure's name. The figure keeps its kind, such as Simulated."""
 
     def run(self) -> list[nodes.Node]:
         page, name = self.arguments
         if not (found := _page(page).select(f"figure[id='{name}'] img")):
             raise self.error(f"the built page {page} has no figure {name}")
-        source, alt = Path(str(found[0]["src"])), escape(str(found[0]["alt"]))
-        (folder := Path(self.env.app.outdir, "_images")).mkdir(parents=True, exist_ok=True)
-        copy_asset_file(BUILT / "html" / "book" / source, folder / source.name)
+        svg = glued_texts(BUILT / "jupyter_execute" / "book" / f"{page}.glue.json")[f"slide-{name}"]
+        svg = re.sub("<metadata>.*</metadata>", "", svg.partition("<svg")[2], flags=re.DOTALL)
+        alt = escape(str(found[0]["alt"]))
         kinds = _page(page).select(f"figure[id='{name}'] figcaption strong")
         kind = " ".join(dict.fromkeys(str(x) for x in kinds if x.get_text().endswith(".")))
-        return _shown(f'<img src="_images/{source.name}" alt="{alt}">', page, kind)
+        return self.shown(f'<svg role="img" aria-label="{alt}"{svg}', kind)
 
 
-class _Table(SphinxDirective):
-    """Takes a page, and some words that only one of its computed tables has."""
-
-    required_arguments, final_argument_whitespace = 2, True
+class _Table(_FromAPage):
+    """Takes some words that only one of the page's computed tables has."""
 
     def run(self) -> list[nodes.Node]:
         page, words = self.arguments
@@ -56,7 +64,7 @@ class _Table(SphinxDirective):
         table = BeautifulSoup(str(found[0]), "html.parser")
         for link in table.select("a"):
             link.unwrap()
-        return _shown(str(table), page)
+        return self.shown(str(table))
 
 
 class _Quote(SphinxRole):

@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
 
 import nbformat
 import pytest
@@ -108,6 +110,36 @@ def test_no_old_number_survives_and_only_what_a_page_read_reruns_it(project):
     assert quotes.read(project / "_build/quotes/page.csv") == [("biomass / 1000:.0f", "362")]
 
 
+@pytest.mark.slow
+def test_given_an_address_a_notebook_installs_the_package_only_if_it_is_missing(project):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, project)
+    for git in ("init", "add .", "-c user.name=Test -c user.email=test@example.org commit -m Book"):
+        subprocess.run(["git", *git.split()], cwd=project, check=True, capture_output=True)
+    change(project / "_config.yml", '  url: ""', f"  url: {project.as_uri()}")
+    build(project)
+    cells = nbformat.read(project / "_build/html/notebooks/page.ipynb", 4).cells
+    code = "\n".join(x.source for x in cells if x.cell_type == "code")
+    code += "\nprint(round(biomass / 1000))"
+
+    # Like Colab, this Python has the libraries and pip, and lacks the package.
+    venv.create(elsewhere := project / "elsewhere")
+    (packages,) = elsewhere.glob("lib/*/site-packages")
+    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    offline = os.environ | {"PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0", "PYTHONPATH": ""}
+
+    def run():
+        command = [elsewhere / "bin/python", "-c", code]
+        return subprocess.run(command, cwd=elsewhere, env=offline, capture_output=True, text=True)
+
+    (project / ".git").rename(project / "away")
+    assert "The package could not be installed" in run().stderr
+    (project / "away").rename(project / ".git")
+    assert run().stdout == "724\n" and (packages / "anchovy").is_dir()
+    (project / ".git").rename(project / "away")
+    assert run().stdout == "724\n"
+
+
 def test_a_page_depends_on_its_modules_and_on_whole_folders_of_data():
     hashes = cache.part_hashes()
     read = [ROOT / "anchovy/units.py", ROOT / "data/lo1989/table9.csv", ROOT / "README.md"]
@@ -167,7 +199,7 @@ def test_the_class_plan_allows_each_chapter_its_own_time():
 
     plan = (ROOT / "book/instructors.md").read_text(encoding="utf-8")
     classes = re.findall(r"^\| \d+\. [^|]+\|([^|]+)\| (\d+) \|", plan, re.MULTILINE)
-    assert len(classes) == 13
+    assert len(classes) == 14
     for reading, allowed in classes:
         assert sum(map(minutes, re.findall(r"\((\w+\.md)\)", reading))) == int(allowed), reading
 

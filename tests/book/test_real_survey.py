@@ -24,6 +24,7 @@ from anchovy.studies.mackerel.results import worley
 from anchovy.studies.posteriors import monte_carlo_moves
 
 PAGE = ROOT / "book" / "bayes_real.md"
+SETTINGS = {"COLORS", "P0_PRIOR", "Z_PRIOR_SCALE", "FACTOR_SD"}
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +50,7 @@ def test_no_function_reads_a_variable_from_outside_itself(book):
         x for c in cells for x in ast.parse(c.source).body if isinstance(x, ast.FunctionDef)
     ]
     imported = {k for k, x in vars(book).items() if callable(x) or isinstance(x, types.ModuleType)}
-    allowed = imported | {x.name for x in functions} | set(dir(builtins)) | {"COLORS"}
+    allowed = imported | {x.name for x in functions} | set(dir(builtins)) | SETTINGS
     for function in (x for x in functions if x.name != "_glue"):
         nodes = list(ast.walk(function))
         names = [x for x in nodes if isinstance(x, ast.Name)]

@@ -14,6 +14,7 @@ from bookbuild import (
     parallel,
     questions,
     sample_report,
+    slides,
     solutions,
     stored,
     theme,
@@ -37,6 +38,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
         contents,
         downloads,
         sample_report,
+        slides,
         theme,
         latex,
     ):

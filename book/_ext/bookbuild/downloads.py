@@ -44,7 +44,7 @@ def _add_links(app: Sphinx, doctree: nodes.document, page: str) -> None:
         next(doctree.findall(nodes.section)).insert(1, nodes.raw("", html, format="html"))
 
 
-def _glued_texts(path: Path) -> dict[str, str]:
+def glued_texts(path: Path) -> dict[str, str]:
     outputs = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     return {key: ast.literal_eval(output["data"]["text/plain"]) for key, output in outputs.items()}
 
@@ -63,7 +63,7 @@ def _write_notebooks(app: Sphinx, error: Any) -> None:
         outputs = Path(app.outdir).parent / "jupyter_execute"
         # MyST-NB saves a page without its outputs when they come from the cache.
         _, executed = cache.merge_match_into_notebook(nbformat.read(outputs / f"{page}.ipynb", 4))
-        values = _glued_texts(outputs / f"{page}.glue.json")
+        values = glued_texts(outputs / f"{page}.glue.json")
         source = Path(app.env.doc2path(page)).read_text(encoding="utf-8")
         quotes.write(quoted / f"{Path(page).name}.csv", source, page, values)
         for suffix in VERSIONS.values():

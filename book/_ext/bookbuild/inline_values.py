@@ -13,6 +13,8 @@ from myst_nb.ext.glue import GLUE_PREFIX
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
+from bookbuild.slide_figures import names_on_slides, with_redrawing
+
 _CODE_CELL = re.compile(r"(^```\{code-cell\}.*?^```\n)", re.MULTILINE | re.DOTALL)
 _CALC = re.compile(r"\{calc\}`([^`]+)`")
 # This is the output that MyST-NB's glue makes. To import that would cost each page two seconds.
@@ -50,9 +52,10 @@ def fields(source: str, page: str) -> dict[str, str]:
 
 
 def expand(source: str, page: str) -> str:
-    """The page with every calc role that follows a code cell replaced."""
-    parts = _CODE_CELL.split(source)
+    """The page with every calc role that follows a code cell replaced, and its hidden cells."""
+    parts, on_slides = _CODE_CELL.split(source), names_on_slides(page)
     for index in range(2, len(parts), 2):
+        parts[index - 1] = with_redrawing(parts[index - 1], on_slides)
         lines = []
         for field, key in _keys(parts, index, page).items():
             parts[index] = parts[index].replace(f"{{calc}}`{field}`", f"{{glue:text}}`{key}`")
