@@ -4,8 +4,9 @@ import ast
 import io
 import re
 import warnings
-from contextlib import redirect_stdout
+from contextlib import chdir, redirect_stdout
 from dataclasses import dataclass, field
+from tempfile import TemporaryDirectory
 
 import jupytext
 import matplotlib as mpl
@@ -15,6 +16,8 @@ from conftest import ROOT
 from anchovy.errors import AnchovyWarning
 
 NOT_A_NUMBER = re.compile(r"\b(nan|inf)\b", re.IGNORECASE)
+#: Each class's plan, by its number.
+PLANS = dict(enumerate((ROOT / "book/course/plans.md").read_text("utf-8").split("\n## ")[1:], 1))
 
 
 def cells_of(chapter):
@@ -47,7 +50,12 @@ class Notebook:
     def run(self, source):
         """Run one cell, and return what it displays."""
         self.names.setdefault("display", display)
-        with redirect_stdout(io.StringIO()) as output, warnings.catch_warnings(record=True) as said:
+        with (
+            TemporaryDirectory() as folder,
+            chdir(folder),
+            redirect_stdout(io.StringIO()) as output,
+            warnings.catch_warnings(record=True) as said,
+        ):
             warnings.simplefilter("error")
             warnings.simplefilter("always", AnchovyWarning)
             warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")

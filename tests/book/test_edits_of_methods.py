@@ -137,8 +137,7 @@ def test_larval_tows():
     assert notebook["smooth.iloc[0, 1]"] == pytest.approx(se, rel=0.15)
 
 
-def test_own_survey(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
+def test_own_survey():
     settings = {"SPAWNING_HOUR": 21, "area_m2": 250e9, "TORN_EVERY": 5, "TRAWL_COST": 2}
     notebook = run_chapter("own_survey", SPECIES="anchovy", **settings)
 
