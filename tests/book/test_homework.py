@@ -1,7 +1,6 @@
 """The homework: its key against independent routes, and its notebooks."""
 
 import json
-import sys
 from datetime import date, timedelta
 from types import SimpleNamespace
 
@@ -9,42 +8,18 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
+from homework.classes import CLASSES, sheet_for
+from homework.sheet import TOLERANCE, agrees
+from homework_term import SEED, STUDENTS, notebook, run
+from homework_term import key as key
+from homework_term import term as term
 from scipy import optimize, stats
 
 from anchovy import adult_parameters, biomass, eggs, larvae, prepare_adults, space
 from anchovy.biomass.seasonal import Cruise, Period
 from anchovy.stats import Estimate, proportion
 
-sys.path.append(str(ROOT / "book" / "course"))
-from homework.classes import CLASSES, sheet_for
-from homework.cli import main
-from homework.key import read_key
-from homework.sheet import TOLERANCE, agrees
-
-SEED = 918273645
-STUDENTS = ["student01", "student02", "student03"]
 pytestmark = pytest.mark.filterwarnings("ignore::anchovy.errors.AnchovyWarning")
-
-
-def run(*args):
-    return main([str(x) for x in args])
-
-
-@pytest.fixture(scope="module")
-def term(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("term")
-    run("write", folder, "--students", len(STUDENTS), "--seed", SEED)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def key(term):
-    return read_key(term / "key.csv")
-
-
-def notebook(term, number=1, student="student01"):
-    return term / "handout" / f"class{number:02d}" / f"class{number:02d}_{student}.ipynb"
 
 
 def variables(path):

@@ -13,38 +13,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
+from homework.classes import CLASSES
+from homework.typed import FORMULA, number
+from homework_term import STUDENTS, notebook, run
+from homework_term import key as key
+from homework_term import term as term
 
 from anchovy import formatting
 from anchovy.stats import Estimate
-
-sys.path.append(str(ROOT / "book" / "course"))
-from homework.classes import CLASSES
-from homework.cli import main
-from homework.key import read_key
-from homework.typed import FORMULA, number
-
-SEED = 918273645
-STUDENTS = ["student01", "student02", "student03"]
-
-
-def run(*args):
-    return main([str(x) for x in args])
-
-
-@pytest.fixture(scope="module")
-def term(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("term")
-    run("write", folder, "--students", len(STUDENTS), "--seed", SEED)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def key(term):
-    return read_key(term / "key.csv")
-
-
-def notebook(term, number=1, student="student01"):
-    return term / "handout" / f"class{number:02d}" / f"class{number:02d}_{student}.ipynb"
 
 
 @pytest.fixture
@@ -99,7 +75,7 @@ def test_a_renamed_notebook_gets_full_marks_and_the_missing_get_rows(term, marke
         ("q2 = {} tonnes", "has a unit or words after the number"),
         ("q2 = 1234,5", "has a decimal comma"),
         ("q2 = {:.2g}", "rounded to fewer than 4 significant digits"),
-        ("# q1 = 1; q2 = {}", "blank"),
+        ("# q1 = 1; q2 = {}", "only in a comment, or in a text cell of an exported script"),
         ("q2 = {0}\nq2 = 5", "more than one answer"),
         ("q2 = 5", "outside the tolerance"),
     ],
@@ -219,6 +195,17 @@ def test_a_fraction_in_another_form_gets_its_cause(key, marked, lines, typed, wh
     assert (row["total"], row["note"]) == ("4", f"q3: {why}")
 
 
+DECIDES = "(another cell has the right number, but the answer cell decides)"
+WORKING = "(perhaps only working, since the question also has a formula or a variable)"
+
+
+def test_two_answers_on_one_line_count_and_one_in_a_comment_is_explained(key, marked, lines):
+    first, second = (key["student01", 1][i].value for i in (1, 2))
+    lines[2:5] = [f"q1, q2 = {first}, {second}  # both", f"# {lines[4]}"]
+    row = marked({"a.txt": "\n".join(lines)})[0]
+    assert row["total"] == "4" and row["note"].startswith("q3: only in a comment")
+
+
 def with_cells(term, *cells):
     """A notebook with some working, and these cells in place of its last."""
     book = nbformat.read(notebook(term), 4)
@@ -233,8 +220,16 @@ def with_cells(term, *cells):
         ("None", "{}", "1", ""),
         ("d", "{}", "1", ""),
         ("{}", "5", "1", ""),
-        ("5", "{}", "0", "q1: outside the tolerance"),
-        ("5 t", "{}", "0", "q1: has a unit or words after the number"),
+        ("5", "{}", "0", f"q1: outside the tolerance {DECIDES}"),
+        ("5 t", "{}", "0", f"q1: has a unit or words after the number {DECIDES}"),
+        ("1/3", "{}", "0", f"q1: {FORMULA} {DECIDES}"),
+        ("d\nq1 = {}", "5", "1", ""),
+        ("{}\nq1 = 40%", "None", "0", "q1: more than one answer"),
+        ("0,4\nq1 = {}", "None", "0", "q1: more than one answer"),
+        ("{}\nq1 *= 2", "None", "0", "q1: more than one answer"),
+        ("115    {}", "None", "0", "q1: more than one number"),
+        ("~{}", "None", "0", "q1: has a sign for “about” before the number"),
+        ("d", "0\nq1 += x", "0", f"q1: outside the tolerance {WORKING}. "),
         ("None", "{}\nq1 = 5", "0", "q1: more than one answer. "),
         ("None", "None", "0", f"q1: {FORMULA}. "),
     ],

@@ -1,14 +1,10 @@
 """The homework's roster and key, as learning platforms and spreadsheets save them."""
 
 import csv
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from conftest import ROOT
-
-sys.path.append(str(ROOT / "book" / "course"))
 from homework.cli import main
 from homework.key import read_key
 from homework.names import file_stems

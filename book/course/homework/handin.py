@@ -12,8 +12,10 @@ MOST_MB = 20
 # A name, and the rest of its line up to a comment. A quoted ID may hold a #.
 LINE = re.compile(r"""(student|homework|q[0-9]{1,3})\b((?:\s*=\s*["'“‘]#)?[^#]*)""", re.IGNORECASE)
 STATEMENT_END = re.compile(r"(?i);(?=\s*(?:$|#|(?:student|homework|q[0-9]+)\s*=))")
+TOGETHER = re.compile(r"(?i)(q[0-9]+(?: *, *q[0-9]+)+) *=(.*)")
 # Where a cell starts in an exported notebook. Some exports mark none, and the student line serves.
 CELL_START = re.compile(r"""^(?=# In ?\[|# ?%%|```|student *= *["'])""", re.MULTILINE)
+ARITHMETIC = re.compile(r"(?=.*[0-9])[-+*/(). 0-9e]+")
 QUOTES = "\"'“”‘’"
 
 Values = dict[str, list[str]]
@@ -23,16 +25,23 @@ Values = dict[str, list[str]]
 class HandIn:
     """The text that a file gives to each name, such as ``q1``, and notes on the file.
 
-    ``elsewhere`` has the questions whose text is from outside the answer cell.
+    ``elsewhere`` has the questions whose text is from outside the answer cell. ``passed_over`` has
+    the text that was not taken as the answer, and ``commented`` that of the comments too.
     """
 
     values: Values = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     elsewhere: set[str] = field(default_factory=set)
+    passed_over: Values = field(default_factory=dict)
+    commented: Values = field(default_factory=dict)
 
 
 def _statements(line: str) -> list[str]:
     """A line's statements. One that is commented out is no answer."""
+    if together := TOGETHER.fullmatch(line.partition("#")[0].strip()):
+        names, values = (x.split(",") for x in together.groups())
+        if len(names) == len(values):
+            return [f"{name} = {value}" for name, value in zip(names, values, strict=True)]
     first, *rest = STATEMENT_END.split(line)
     return [first] if "#" in first else [first, *rest]
 
@@ -71,6 +80,17 @@ def _typed(name: str, values: list[str]) -> list[str]:
     return [x for x in values if number(x) is not None]
 
 
+def _answers(own: list[str]) -> list[str]:
+    """What the answer cell offers: numbers, even if mistyped, and any later change to them."""
+    offered: list[str] = []
+    for text in own:
+        is_mistyped = re.match(r"\W*\d", text) and why_no_number(text) != FORMULA
+        is_change = offered and re.search(r"(?i)\bq[0-9]", text)
+        if number(text) is not None or is_mistyped or ARITHMETIC.fullmatch(text) or is_change:
+            offered.append(text)
+    return offered
+
+
 def _choose(cells: list[str]) -> HandIn:
     """Take each value from the answer cell, and from the other cells if that has none."""
     found = [(cell, _values(cell)) for cell in cells]
@@ -78,17 +98,17 @@ def _choose(cells: list[str]) -> HandIn:
         cell for cell, x in found if _typed("homework", x.get("homework", []))
     ]
     inside, anywhere = _values("\n".join(answer_cells)), _values("\n".join(cells))
-    handin = HandIn()
+    handin = HandIn(commented=_values(re.sub(r"(?m)^ *#+", "", "\n".join(cells))))
     for name, values in anywhere.items():
         own = inside.get(name, [])
-        # A mistyped number in the answer cell is still the student's answer.
-        mistyped = [x for x in own if re.match(r"\W*\d", x) and why_no_number(x) != FORMULA]
-        chosen = _typed(name, own) or mistyped or _typed(name, values) or own or values
+        first = _answers(own) if name.startswith("q") else _typed(name, own)
+        chosen = first or _typed(name, values) or own or values
         if name == "student":
             chosen = [x.strip(QUOTES) for x in _typed(name, own) or own or chosen]
         elif name.startswith("q") and chosen[0] not in own:
             handin.elsewhere.add(name)
         handin.values[name] = list(dict.fromkeys(chosen))
+        handin.passed_over[name] = [x for x in values if x not in chosen]
     return handin
 
 

@@ -60,7 +60,7 @@ def _row(file: str, handin: HandIn, key: Key, names: Names) -> Row:
         named = " and ".join(sorted(others))
         row.notes.append(f"the folder or file is named for {named}, but holds this student's work")
     for i, answer in answers.items():
-        why = why_lost(handin.values.get(f"q{i}", []), answer)
+        why = why_lost(handin, f"q{i}", answer)
         row.marks[f"q{i}"] = int(not why)
         if why:
             row.notes.append(f"q{i}: {why}")

@@ -14,8 +14,8 @@ file. Your code is never run, so **only typed or pasted numbers count**, such as
 `1.234e12` or `np.float64(-0.5678)`. A variable, a formula, a unit, a percentage or a decimal comma
 earns no mark.
 
-If the last cell has no number for a question, a line such as `q1 = 12.34` in another cell counts.
-If that leaves several numbers for one question, they must all be right.
+If the last cell has no answer to a question, a line such as `q1 = 12.34` in another cell counts.
+If that leaves several answers to one question, they must all be right.
 
 Give at least **4 significant digits**, and do not round along the way. Each answer within
 **{TOLERANCE:.1%}** of the right one earns one mark. Leave `student` and `homework` as they are."""

@@ -73,7 +73,7 @@ def _add(roster: Roster, where: str, name: str, others: list[str], prefix: str =
     bare = name.removeprefix(prefix)
     if not (bare[:1].isalnum() and bare.isprintable()) or set(bare) & set('"#\\;'):
         rule = 'must start with a letter or digit, and have no " # \\ ; or invisible character'
-        raise ValueError(f"{where}: {name!r} {rule}")
+        raise ValueError(f"{where}: {name!r} {rule}; change it, or use a column of IDs")
     if len(name) > 60:
         raise ValueError(f"{where}: {name!r} is longer than 60 characters")
     if re.fullmatch(r"\d([.,]\d+)?E\+\d+", name):

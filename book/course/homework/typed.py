@@ -19,7 +19,7 @@ WRAPPERS = [
     r"\[(.*)\]",
     r"\((.*?),?\)",
     r"['\"](.*)['\"]",
-    r"\w+ {3,}(.*)",  # a pandas Series, with its label
+    r"(?:[0-9]|[^\W\d]\w*) {3,}(.*)",  # a pandas Series, with its label
     r"Out ?\[[0-9]+\]:(.*)",
 ]
 
@@ -61,6 +61,7 @@ def why_no_number(text: str) -> str:
         rf"(?i)[+-]?(np\.)?(nan|inf)|{NUMBER}": "not a finite number",
         r"[+-]?[0-9.,]+ ?(%|per ?cent)": "a percentage, not a plain number",
         r"[+-]?[0-9.]+,[0-9]+([eE][+-]?[0-9]+)?": "has a decimal comma",
+        rf"[~≈] ?{NUMBER}": "has a sign for “about” before the number",
         rf"{NUMBER}((, ?| | or | ?± ?){NUMBER})+": "more than one number",
         rf"{NUMBER}(,[0-9.]+)* ?[^\W\d].*": "has a unit or words after the number",
     }
