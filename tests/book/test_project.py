@@ -90,6 +90,16 @@ def test_a_folder_runs_as_it_is_handed_out_by_the_brief_s_commands(tmp_path, mon
     assert json.loads(run(*second.split())[1])["stratum1_p0"] == as_in_key(row.stratum1_p0)
 
 
+def test_each_remedy_works_as_a_line_of_the_settings(row, run_json, tmp_path):
+    shutil.copytree(".", tmp_path, dirs_exist_ok=True)
+    name, value = row.remedy.removeprefix("--").split()
+    settings = tmp_path / "survey.toml"
+    kept = re.sub(f"(?m)^{name} = .*", "", settings.read_text())
+    settings.write_text(f"{kept}{name} = {value if value.isdigit() else [value]}")
+    assert run_json("biomass", "--config", settings)["biomass_t"] == as_in_key(row.biomass_t)
+    assert run_json("eggs", "--config", settings)["stratum1_p0"] == as_in_key(row.stratum1_p0)
+
+
 def test_a_folder_copied_over_the_template_still_gives_its_own_result(row, run, run_json, tmp_path):
     assert run("template", tmp_path)[0] == 0
     shutil.copytree(".", tmp_path, dirs_exist_ok=True)
