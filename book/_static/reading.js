@@ -36,12 +36,27 @@ document.addEventListener("DOMContentLoaded", () => {
     command.replaceChildren(...parts.map((x) => (x.trim() ? make("span", "pre", x) : x)));
   }
 
+  // A table that scrolls keeps its first column in view, and the second if neighbouring rows share a first cell.
+  const pinRowNames = (box, scrolls) => {
+    const rows = [...box.querySelectorAll("tr")].map((row) => [...row.cells]);
+    if (!rows.length) return;
+    const columns = rows.some(([first], row) => first.textContent === rows[row + 1]?.[0].textContent) ? 2 : 1;
+    let left = 0;
+    rows[0].slice(0, columns).forEach(({ offsetWidth }, column) => {
+      const pinned = scrolls && left + offsetWidth < 0.65 * box.clientWidth;
+      for (const cell of rows.map((row) => row[column])) {
+        cell.classList.toggle("row-name", pinned);
+        cell.style.left = `${left - 2}px`;
+      }
+      left += offsetWidth - 1;
+    });
+  };
+
   const boxes = [...every(":is(.pst-scrollable-table-container, div.math, .figure-frame, pre)")];
   const cue = () => {
     const wide = boxes.map((box) => box.scrollWidth > box.clientWidth + 1);
     boxes.forEach((box, index) => {
-      // Row names stay in view, unless they would leave no room for the rest of the row.
-      box.classList.toggle("row-names", wide[index] && box.querySelector("tr > *")?.offsetWidth < 0.6 * box.clientWidth);
+      pinRowNames(box, wide[index]);
       const shown = box.previousElementSibling?.matches(".scroll-cue");
       if (wide[index] && !shown) box.before(make("div", "scroll-cue", "Scroll sideways for more →"));
       if (shown && !wide[index]) box.previousElementSibling.remove();

@@ -28,14 +28,15 @@
   const query = Search.query;
   Search.query = (text) => {
     const asked = words(text);
+    listTerms(text);
+    const terms = Search.output.children.length;
     for (const place of PAPER_PLACES) {
       const own = words(place.title), known = [...own, ...words(place.paper)];
       const isNamed = asked.length > 1 && asked.some((word) => own.includes(word));
       if (!isNamed || !asked.every((word) => known.includes(word))) continue;
       list(place.url, `${place.paper}, ${place.title}`);
     }
-    const namesAPlace = Search.output.children.length > 0;
-    listTerms(text);
+    const namesAPlace = Search.output.children.length > terms;
     // Sphinx would find an author such as Lo inside other words.
     const authors = new Set(PAPER_PLACES.flatMap((place) => words(place.paper)));
     query(namesAPlace ? asked.filter((x) => !authors.has(x)).join(" ") : text);

@@ -97,11 +97,14 @@ def test_page_renders(visit, name, width):
         .every(x => x.previousElementSibling?.matches('.scroll-cue'))""",
         timeout=5000,
     )
-    # A table that scrolls keeps its row names in view.
+    # A table that scrolls keeps its row names in view, even if they take two columns.
     lost = """boxes => boxes.filter(box => {
         box.scrollLeft = box.scrollWidth;
-        const name = box.querySelector("tbody tr > *").getBoundingClientRect();
-        return name.left < box.getBoundingClientRect().left - 2
+        const rows = [...box.querySelectorAll("tbody tr")];
+        const shared = rows.some((x, i) => x.cells[0].innerText === rows[i + 1]?.cells[0].innerText);
+        const [first, second] = [...rows[0].cells].map(x => x.getBoundingClientRect());
+        return first.left < box.getBoundingClientRect().left - 3
+            || shared && second.left < first.right - 3
     }).map(box => box.querySelector("tr").innerText)"""
     assert page.locator("article .pst-scrollable-table-container").evaluate_all(lost) == []
     assert page.locator("mjx-container[tabindex]").count() == 0
@@ -222,6 +225,8 @@ def test_a_search_for_any_term_finds_its_section_among_the_first_three(visit, ad
     ]
     wanted += [(x, dict(wanted)["Postovulatory follicle"]) for x in ["post-ovulatory follicles"]]
     assert [x for x, link in wanted if link not in page.evaluate(first_three, x)] == []
+    for term in ("Spawning fraction", "Delta method"):
+        assert page.evaluate(first_three, term)[0] == dict(wanted)[term]
 
 
 def test_the_front_page_has_under_500_words():
