@@ -51,6 +51,21 @@ def test_fitting():
     assert np.log(high / low) / 2 == pytest.approx(2 * errors[0], rel=0.1)
 
 
+def test_fitting_counts_the_fits_that_fail_and_names_a_lack_of_eggs():
+    notebook = run_chapter("fitting", STATION_K=0.2, NIGHT_K=0.5, SURVEYS=100, RESAMPLES=20)
+    assert row(notebook, "Left out, because this fit did not converge") == [
+        notebook["sum(~solved)"]
+    ]
+    for age, density in notebook["repeats"]:
+        notebook.names["one"] = age, density
+        relative = density / notebook["curve(relative_fit(*one), one[0])"] - 1
+        assert (
+            np.isnan(relative).all() or abs(relative.mean()) + abs(np.mean(age * relative)) < 1e-4
+        )
+    with pytest.raises(ValueError, match="too few eggs"):
+        notebook.run("density_fit(*simulate(rng, area_m2=1e-7))")
+
+
 def test_ageing():
     sea = {"P0": 400, "Z": 0.3, "SPAWNING_HOUR": 20.5, "DOUBLING_C": 2, "MOST_SORTED": 50}
     runs = {"SURVEYS": 9, "TOWS": 100, "SEED": 3, "DEVELOPMENT_CV": 0.2}
