@@ -101,7 +101,8 @@ def test_page_renders(visit, name, width):
     lost = """boxes => boxes.filter(box => {
         box.scrollLeft = box.scrollWidth;
         const rows = [...box.querySelectorAll("tbody tr")];
-        const shared = rows.some((x, i) => x.cells[0].innerText === rows[i + 1]?.cells[0].innerText);
+        const names = rows.map(x => x.cells[0].textContent);
+        const shared = names.some((name, row) => name === names[row + 1]);
         const [first, second] = [...rows[0].cells].map(x => x.getBoundingClientRect());
         return first.left < box.getBoundingClientRect().left - 3
             || shared && second.left < first.right - 3
