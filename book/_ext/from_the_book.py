@@ -1,5 +1,6 @@
 """The slides' figures, tables and numbers, taken from the built book. A lost one is an error."""
 
+import os
 import re
 from functools import cache
 from html import escape
@@ -14,7 +15,8 @@ from docutils.parsers.rst import directives
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-BUILT = Path(__file__).resolve().parents[2] / "_build"
+# The book's build says where it is, since its option --path-output can move it.
+BUILT = Path(os.environ.get("BOOK_BUILD", Path(__file__).resolve().parents[2] / "_build"))
 
 
 @cache

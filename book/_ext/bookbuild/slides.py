@@ -1,5 +1,6 @@
 """Build the decks from the finished pages, and put them on the site with a zip of them all."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -27,7 +28,8 @@ def _write(app: Sphinx, error: Any) -> None:
         shutil.rmtree(folder, ignore_errors=True)
     options = ["--quiet", "--fail-on-warning", "--keep-going", "--fresh-env", "--builder=revealjs"]
     options += [f"--doctree-dir={built}_doctrees"]
-    if subprocess.call([sys.executable, "-m", "sphinx", *options, DECKS, built]):
+    environment = os.environ | {"BOOK_BUILD": str(built.parent)}
+    if subprocess.call([sys.executable, "-m", "sphinx", *options, DECKS, built], env=environment):
         raise ExtensionError("the slides could not be built, for the reasons above")
     shutil.copytree(built, on_site, ignore=_UNUSED)
     shutil.move(shutil.make_archive(str(built), "zip", app.outdir, "slides"), on_site)
