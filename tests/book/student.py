@@ -26,6 +26,16 @@ def cells_of(chapter):
     return [x for x in cells if "remove-cell" not in x.metadata.get("tags", [])]
 
 
+def code_of(chapter):
+    return [x.source for x in cells_of(chapter) if x.cell_type == "code"]
+
+
+def cell_with(chapter, words):
+    """The one code cell that has the ``words``."""
+    (source,) = (x for x in code_of(chapter) if words in x)
+    return source
+
+
 def assigned(statement):
     """The names that a statement at the top of a cell gives a value to."""
     if isinstance(statement, ast.FunctionDef | ast.ClassDef):
@@ -80,9 +90,16 @@ def display(*values):
             print(getattr(value, "_repr_markdown_", value.__str__)())
 
 
+def entries(notebook, label):
+    """The entries beside ``label``, in the one table that has it."""
+    shown = "\n".join(notebook.shown)
+    (line,) = re.findall(rf"^\| {re.escape(label)} \|(.*)", shown, re.MULTILINE)
+    return [x.strip() for x in line.split("|")[:-1]]
+
+
 def run_chapter(chapter, **settings):
     """Run every cell, solutions too. Each of the ``settings`` must be named just once."""
-    sources = [x.source for x in cells_of(chapter) if x.cell_type == "code"]
+    sources = code_of(chapter)
     statements = [x for source in sources for x in ast.parse(source).body]
     for name in settings:
         count = sum(name in assigned(x) for x in statements)

@@ -5,15 +5,14 @@ import re
 import numpy as np
 import pytest
 from scipy import stats
-from student import run_chapter
+from student import entries, run_chapter
 
 pytestmark = pytest.mark.slow
 
 
 def row(notebook, label):
     """The numbers in the one row of a table that starts with ``label``."""
-    (line,) = re.findall(rf"^\| {re.escape(label)} \|(.*)", "".join(notebook.shown), re.MULTILINE)
-    line = line.replace("−", "-").replace(",", "")
+    line = " ".join(entries(notebook, label)).replace("−", "-").replace(",", "")
     return [float(x) for x in re.findall(r"-?\d+\.?\d*", line)]
 
 

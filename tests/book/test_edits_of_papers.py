@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm
-from student import cells_of, run_chapter
+from student import cell_with, code_of, entries, run_chapter
 
 from anchovy.stats import Estimate
 from anchovy.studies.survey1982 import simulate_survey
@@ -13,23 +13,15 @@ from anchovy.studies.survey1982_extras import trawl_log
 pytestmark = pytest.mark.slow
 
 
-def row(notebook, label):
-    """The entries beside ``label``, in the one table that has it."""
-    lines = "\n".join(notebook.shown).splitlines()
-    (line,) = [x for x in lines if x.startswith(f"| {label} |")]
-    return [x.strip() for x in line.split("|")[2:-1]]
-
-
 def value(notebook, label):
-    return float(row(notebook, label)[0].replace(",", "").replace("−", "-").removesuffix("%"))
+    return float(entries(notebook, label)[0].replace(",", "").replace("−", "-").removesuffix("%"))
 
 
 def rerun(notebook, chapter, *words):
     """Go back to each cell that has one of the ``words``. It must show what it showed before."""
-    sources = [x.source for x in cells_of(chapter) if x.cell_type == "code"]
     for word in words:
-        (index,) = [i for i, source in enumerate(sources) if word in source]
-        assert notebook.run(sources[index]) == notebook.shown[index]
+        source = cell_with(chapter, word)
+        assert notebook.run(source) == notebook.shown[code_of(chapter).index(source)]
 
 
 def test_primer():
@@ -69,7 +61,7 @@ def test_parker():
 
 def test_parker_with_a_target_that_no_egg_survey_reaches():
     notebook = run_chapter("parker1980", DRAWS=1000, TARGET_CV=0.1)
-    assert row(notebook, "Plankton samples needed") == ["No number is enough"]
+    assert entries(notebook, "Plankton samples needed") == ["No number is enough"]
 
 
 def test_richardson():
@@ -94,7 +86,7 @@ def test_richardson():
     change = 100 * np.expm1(5.4572 * (warm - cold))
     assert value(notebook, "Change in the biomass") == round(change)
     assert value(notebook, "Eggs from 0 to 500 km offshore") == 1
-    assert row(notebook, "Eggs within 1 km of the coast") == ["No station finds them"]
+    assert entries(notebook, "Eggs within 1 km of the coast") == ["No station finds them"]
     assert min(value(notebook, f"Peak on {day}") for day in ["24 June", "5 August"]) > 1
     # One cruise sees days 30 to 32, and stands for all 62.
     seen = norm.cdf(32, 35, 6) - norm.cdf(30, 35, 6)

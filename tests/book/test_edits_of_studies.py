@@ -4,14 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from student import cells_of, run_chapter
+from student import cell_with, run_chapter
 
 pytestmark = pytest.mark.slow
-
-
-def cell_with(chapter, words):
-    (source,) = (x.source for x in cells_of(chapter) if x.cell_type == "code" and words in x.source)
-    return source
 
 
 def test_planning_follows_its_settings():
