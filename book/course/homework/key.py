@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from homework.files import read_text, split_table
+from homework.names import ROUNDED_ID
 from homework.sheet import TOLERANCE, Sheet
 
 COLUMNS = ["student", "class", "question", "answer", "unit", "tolerance", "mistakes"]
@@ -102,7 +103,7 @@ def _names(text: str) -> list[str]:
 
 def _student(text: str, names: list[str]) -> str:
     """The student as `write` had it, if a spreadsheet has changed only the form."""
-    rounded = re.fullmatch(r"\d([.,]\d+)?E\+\d+", text)
+    rounded = ROUNDED_ID.fullmatch(text)
     if names:
         as_number = re.sub(r"[.,]0+$", "", text).lstrip("0") == names[0].lstrip("0")
         if not (as_number or rounded or text == names[0] or not names[0].isascii()):

@@ -7,6 +7,8 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from functools import cache
 
+# A long ID, as a spreadsheet saves it.
+ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d+")
 # These letters have no separate accent to remove.
 PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from homework.files import GUESSED, read_text, split_table
-from homework.names import folded
+from homework.names import ROUNDED_ID, folded
 
 # The first of these that a table has identifies its students. The headings alone decide, so a
 # later export gives everyone the same numbers.
@@ -76,7 +76,7 @@ def _add(roster: Roster, where: str, name: str, others: list[str], prefix: str =
         raise ValueError(f"{where}: {name!r} {rule}; change it, or use a column of IDs")
     if len(name) > 60:
         raise ValueError(f"{where}: {name!r} is longer than 60 characters")
-    if re.fullmatch(r"\d([.,]\d+)?E\+\d+", name):
+    if ROUNDED_ID.fullmatch(name):
         raise ValueError(f"{where}: a spreadsheet has rounded the ID to {name}; export it again")
     if folded(name) in map(folded, roster.students):
         raise ValueError(f"{where}: {name!r} is there twice, apart from case and punctuation")
