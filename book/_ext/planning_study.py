@@ -112,10 +112,16 @@ def _save(name: str, rows: list) -> None:
     table.to_csv(data_path("planning") / f"{name}.csv", index=False, float_format="%.4g")
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+def records_parser(description: str) -> argparse.ArgumentParser:
+    """The options of a study that can be remade from the real records."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--ices", type=Path, help="the eggs of 2019; remakes only the real surveys")
     parser.add_argument("--canada", type=Path, help="the folder of that agency's files")
+    return parser
+
+
+if __name__ == "__main__":
+    parser = records_parser(__doc__)
     given = parser.parse_args()
     if given.ices:
         try:

@@ -1,6 +1,5 @@
 """The three models of the chapter ``bayes_real`` on many surveys, for ``make staged-study``."""
 
-import argparse
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -9,7 +8,7 @@ import arviz as az
 import numpy as np
 import pandas as pd
 from chapter_cells import defined_in
-from planning_study import ices_tows
+from planning_study import ices_tows, records_parser
 
 from anchovy import checks
 from anchovy.bayes import Posterior, Sampler
@@ -104,10 +103,7 @@ def real_rows(survey: str, tows: pd.DataFrame) -> list[tuple]:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ices", type=Path, help="the eggs of 2019; remakes only the real surveys")
-    parser.add_argument("--canada", type=Path, help="the folder of that agency's files")
-    given = parser.parse_args()
+    given = records_parser(__doc__).parse_args()
     if given.ices:
         surveys = canadian(given.canada) | ices(given.ices)
         rows = [row for x in surveys.items() for row in real_rows(*x)]
